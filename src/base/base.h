@@ -1,0 +1,28 @@
+/* What every part of sbpspec shares: number types and the way to refuse bad input. */
+#pragma once
+
+#include <complex.h>
+#include <float.h>
+#include <math.h>
+#include <petscsys.h>
+#include <stdbool.h>
+
+#if !defined(PETSC_USE_REAL_DOUBLE)
+#error "sbpspec needs a PETSc built in double precision"
+#endif
+#if PETSC_VERSION_LT(3, 19, 0)
+#define PETSC_SUCCESS 0
+#endif
+
+/* Complex in real and in complex builds of PETSc alike. */
+typedef double _Complex Complex;
+
+enum { MAX_WAVES = 16 }; /* the most components that a system may have */
+
+/* Refuses bad input. The message is all that the user sees: it names the option or file, and the fix. */
+#define CheckInput(ok, ...) PetscCheck(ok, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, __VA_ARGS__)
+
+static inline double Squared(Complex z)
+{
+  return creal(z) * creal(z) + cimag(z) * cimag(z);
+}

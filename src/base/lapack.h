@@ -1,0 +1,20 @@
+/* The LAPACK routines that we call. PETSc declares only those of its own scalar type, and we need the real and
+ * the complex ones in every build. Matrices are stored by columns; each char argument has a trailing length. */
+#pragma once
+
+#include "base/base.h"
+
+#if defined(PETSC_BLASLAPACK_UNDERSCORE)
+#define LAPACK(name) name##_
+#else
+#define LAPACK(name) name
+#endif
+
+void LAPACK(dgeev)(const char *jobvl, const char *jobvr, const PetscBLASInt *n, double *a, const PetscBLASInt *lda,
+                   double *wr, double *wi, double *vl, const PetscBLASInt *ldvl, double *vr, const PetscBLASInt *ldvr,
+                   double *work, const PetscBLASInt *lwork, PetscBLASInt *info, size_t, size_t);
+void LAPACK(dsyev)(const char *jobz, const char *uplo, const PetscBLASInt *n, double *a, const PetscBLASInt *lda,
+                   double *w, double *work, const PetscBLASInt *lwork, PetscBLASInt *info, size_t, size_t);
+void LAPACK(zheev)(const char *jobz, const char *uplo, const PetscBLASInt *n, Complex *a, const PetscBLASInt *lda,
+                   double *w, Complex *work, const PetscBLASInt *lwork, double *rwork, PetscBLASInt *info, size_t,
+                   size_t);

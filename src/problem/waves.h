@@ -1,0 +1,28 @@
+/* The PDE in characteristic form, which is all that the numerics know of it:
+ *
+ *   W_t + diag(speed(x)) W_x = coupling(x) W + V^-1 F,   U = V W,   0 < x < L.
+ *
+ * Components are ordered by ascending speed at each x: those that move left, those that stand still, those that
+ * move right. Each moving component i enters at one end, where
+ *
+ *   w_i = sum_j reflection[i][j] w_j + sum_k inflow[i][k] g_k(t),
+ *
+ * with j running over the components that leave there and g the user's boundary data, the left end's first.
+ * In the paper's system reflection[1][0] = R0 and reflection[0][1] = RL. Matrices are m x m, stored by rows. */
+#pragma once
+
+#include "base/series.h"
+
+typedef struct {
+  int m;
+  double L;
+  int direction[MAX_WAVES]; /* the sign of each speed: -1, 0 or +1, the same for all x */
+  Series speed;             /* m values; exactly zero for a component that stands still */
+  Series coupling;          /* m x m: the paper's B tilde; an entry that vanishes identically is exactly zero */
+  bool transformed;         /* U differs from W; if not, basis and inverse are empty */
+  Series basis, inverse;    /* V and V^-1 */
+  double reflection[MAX_WAVES * MAX_WAVES];
+  double inflow[MAX_WAVES * MAX_WAVES];
+} Waves;
+
+PetscErrorCode WavesDestroy(Waves *waves);

@@ -1,0 +1,27 @@
+/* Solves (M - shift) x = b for a real banded M that is distributed by rows, by LU with partial pivoting.
+ * M is never stored: its rows are asked for at each factorization. All but BandBytesPerRow() is collective. */
+#pragma once
+
+#include "base/base.h"
+
+typedef struct {
+  PetscInt size;        /* rows in all */
+  PetscInt first, last; /* this rank's, in the order of the ranks; the last ranks may have none */
+  int reach;            /* no entry lies farther than this from the diagonal */
+  int band;             /* the same for all rows but a few at each end */
+  /* M[row][*start + j] = values[j] for j < *length <= 2 reach + 1 */
+  void (*row)(const void *context, PetscInt row, PetscInt *start, int *length, double values[]);
+  const void *context;
+} BandRows;
+
+typedef struct Band Band;
+
+PetscErrorCode BandCreate(MPI_Comm comm, const BandRows *rows, Band **band);
+/* Reuses the storage of the last factorization. singular is set, on all ranks, by a zero pivot. */
+PetscErrorCode BandFactor(Band *band, Complex shift, bool *singular);
+/* b and x are this rank's rows; they may be the same array. */
+PetscErrorCode BandSolve(Band *band, const Complex b[], Complex x[]);
+PetscErrorCode BandDestroy(Band **band);
+
+/* An upper estimate of the memory for each row, where the interior has that band. */
+double BandBytesPerRow(int band, int ranks);

@@ -1,0 +1,17 @@
+/* Is the PDE stable? Decided without a grid, so that no choice of scheme can change the answer. */
+#pragma once
+
+#include <sbpspec.h>
+
+#include "problem/waves.h"
+
+typedef struct {
+  SbpVerdict verdict;
+  double growth_rate; /* -INFINITY if every disturbance leaves in finite time; NaN if not known */
+  double frequency;   /* >= 0; INFINITY if the growth rate is the high-frequency limit; NaN if not known */
+  double window;      /* the evidence covers |Im s| <= window; INFINITY if it covers all frequencies */
+  char basis[512];    /* the evidence, or why it is not enough and what to try, in a sentence or two */
+} Judgement;
+
+/* Not collective. */
+PetscErrorCode Judge(const Waves *waves, Judgement *judgement);
