@@ -2,14 +2,27 @@
 #pragma once
 
 #include <sbpspec.h>
+#include <stdint.h>
 
 #include "base/notes.h"
+#include "problem/expression.h"
 #include "problem/waves.h"
 
 MPI_Comm ProblemComm(SbpProblem problem);
 
 /* The characteristic form, built on first use. It belongs to the problem and lasts until the problem changes. */
 PetscErrorCode ProblemGetWaves(SbpProblem problem, const Waves **waves);
+
+/* How the problem was given. */
+typedef struct {
+  const char *paper_case; /* "1a" ... "4b", or NULL if none was named */
+  bool changed;           /* an option gives a part of that case another text or value */
+  bool general;           /* by -system_A or by callback, not in the paper's 2 x 2 form */
+  uint64_t profile_hash;  /* of the names and numbers in -profile; 0 without one */
+  int break_count;        /* the profile's knots, for SeriesSource.breaks; some may lie outside (0, L) */
+  const double *breaks;
+} ProblemOrigin;
+ProblemOrigin ProblemGetOrigin(SbpProblem problem);
 
 /* A parameter is a constant of -define, or L, R0 or RL. Setting one changes all that depends on it. */
 PetscErrorCode ProblemGetParameter(SbpProblem problem, const char *name, double *value);
@@ -21,6 +34,17 @@ typedef struct {
   const char *text;
 } ProblemSetting;
 PetscErrorCode ProblemGetSettings(SbpProblem problem, int *count, const ProblemSetting **settings);
+
+/* Here and below, option is spelled with its dash, and messages name it. */
+
+/* Compiles expressions in x and t, parted by semicolons. The caller checks their number and destroys the formula. */
+PetscErrorCode ProblemCreateFormula(SbpProblem problem, const char *option, const char *text, Formula **formula);
+/* The same for the text of an option; NULL if it is absent. */
+PetscErrorCode ProblemOptionFormula(SbpProblem problem, const char *option, Formula **formula);
+/* The finite value of one expression in the problem's constants. */
+PetscErrorCode ProblemEvaluate(SbpProblem problem, const char *option, const char *text, double *value);
+/* An option's text, of any length and owned by the options database; NULL if it is absent. Refuses an empty one. */
+PetscErrorCode OptionText(const char *option, const char **text);
 
 /* Numeric options, which may be expressions in the problem's constants. An option that is absent leaves *value
  * alone; set may be NULL. */
