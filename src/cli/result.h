@@ -1,0 +1,34 @@
+/* The results of a task, gathered in memory and then written to PREFIX.csv, PREFIX.json and PREFIX.h5.
+ * Only rank 0's content is written; the other ranks may add the same, or nothing. */
+#pragma once
+
+#include "cli/run.h"
+
+typedef struct Result Result;
+
+/* task is the value of the JSON key of that name. */
+PetscErrorCode ResultCreate(const char *task, Result **result);
+PetscErrorCode ResultDestroy(Result **result);
+
+/* The CSV table: first its columns, parted by commas, in one call or several; then its cells, row by row.
+ * A number that is not finite, or a NULL text, is an empty cell. Integers are numbers like any other. */
+PetscErrorCode ResultColumns(Result *result, const char *names);
+PetscErrorCode ResultReal(Result *result, double value);
+PetscErrorCode ResultText(Result *result, const char *text);
+
+/* A key of the JSON file, which takes over the reference to value. The keys that all tasks share (format, version,
+ * task, complete, ranks, libraries, problem, options, warnings) are added by ResultWrite(). */
+PetscErrorCode ResultSet(Result *result, const char *key, json_t *value);
+json_t *JsonReal(double value);     /* null if it is not finite */
+json_t *JsonText(const char *text); /* null if NULL; bytes that are not UTF-8 are replaced */
+
+/* A dataset of the HDF5 file, stored by rows, with at most 4 dimensions. The name and the shape are copied; the
+ * values are borrowed until ResultWrite(). Datasets are written only with -save_fields. */
+PetscErrorCode ResultRealField(Result *result, const char *name, int dimensions, const size_t shape[],
+                               const double values[]);
+PetscErrorCode ResultComplexField(Result *result, const char *name, int dimensions, const size_t shape[],
+                                  const Complex values[]);
+
+/* Writes the files and says so, or does nothing without -output. Call it last, once run->complete and
+ * run->warnings are final. A failure leaves earlier files as they were. Collective. */
+PetscErrorCode ResultWrite(const Run *run, const Result *result);
