@@ -19,3 +19,18 @@ PetscInt SchemeMinimumN(int p);
 double SchemeWeight(const Scheme *scheme, PetscInt i);
 /* The interior stencil takes exp(i k x) to (i / h) SchemeWavenumber(p, k h) exp(i k x). */
 double SchemeWavenumber(int p, double kh);
+
+/* The points at each end whose rows differ from the interior's. */
+static inline int SchemeClosure(int p)
+{
+  return 2 * p - 2;
+}
+
+enum { SCHEME_MAX_ORDER = 5, SCHEME_MAX_STENCIL = 12 };
+
+/* a[k] = h D[i][i + k] = -h D[i][i - k] in the interior, for 0 < k < p. */
+const double *SchemeCentral(int p);
+/* Row i of the SBP derivative: h D[i][*start + j] = values[j] for j less than the value returned. */
+int SchemeDerivative(const Scheme *scheme, PetscInt i, PetscInt *start, double values[SCHEME_MAX_STENCIL]);
+/* The p + 1 entries in a row of Delta, the undivided p-th difference. */
+void SchemeDifference(int p, double delta[]);
