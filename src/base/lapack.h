@@ -18,3 +18,8 @@ void LAPACK(dsyev)(const char *jobz, const char *uplo, const PetscBLASInt *n, do
 void LAPACK(zheev)(const char *jobz, const char *uplo, const PetscBLASInt *n, Complex *a, const PetscBLASInt *lda,
                    double *w, Complex *work, const PetscBLASInt *lwork, double *rwork, PetscBLASInt *info, size_t,
                    size_t);
+void LAPACK(zgbtrf)(const PetscBLASInt *m, const PetscBLASInt *n, const PetscBLASInt *kl, const PetscBLASInt *ku,
+                    Complex *ab, const PetscBLASInt *ldab, PetscBLASInt *ipiv, PetscBLASInt *info);
+void LAPACK(zgbtrs)(const char *trans, const PetscBLASInt *n, const PetscBLASInt *kl, const PetscBLASInt *ku,
+                    const PetscBLASInt *nrhs, const Complex *ab, const PetscBLASInt *ldab, const PetscBLASInt *ipiv,
+                    Complex *b, const PetscBLASInt *ldb, PetscBLASInt *info, size_t);

@@ -6,9 +6,9 @@
 
 typedef struct {
   PetscInt size;        /* rows in all */
-  PetscInt first, last; /* this rank's, in the order of the ranks; the last ranks may have none */
+  PetscInt first, last; /* this rank's, in rank order; each has none (the last ones), all, or 4 reach and more */
   int reach;            /* no entry lies farther than this from the diagonal */
-  int band;             /* the same for all rows but a few at each end */
+  int band;             /* the same for all rows but the first and the last 2 reach of M */
   /* M[row][*start + j] = values[j] for j < *length <= 2 reach + 1 */
   void (*row)(const void *context, PetscInt row, PetscInt *start, int *length, double values[]);
   const void *context;

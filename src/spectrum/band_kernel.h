@@ -1,0 +1,73 @@
+/* The arithmetic that the elimination and its sweeps share. A complex number is one 128-bit vector, which x86-64 and
+ * ARM both have. Each step reads what the step before it wrote, one place further on: a wider load would straddle
+ * two recent stores, and wait for both to reach the cache. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/base.h"
+
+/* A hot loop is also compiled with fused multiply-adds, and the loader picks the version that the node can run. */
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
+#if __has_attribute(target_clones)
+#define CLONED __attribute__((target_clones("fma", "default")))
+#endif
+#endif
+#if !defined(CLONED)
+#define CLONED
+#endif
+/* What a cloned function calls must be part of it, to be cloned too. */
+#define INLINED static inline __attribute__((always_inline))
+
+typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
+
+/* The number that lies a coded distance after z. */
+INLINED Pair *At(Pair *z, size_t code)
+{
+  return (Pair *)((double *)z + code);
+}
+
+INLINED Pair Swapped(Pair z)
+{
+  return (Pair){z[1], z[0]};
+}
+
+INLINED Pair Times(Pair a, Pair b)
+{
+  return a * b[0] + Swapped(a) * (Pair){-b[1], b[1]};
+}
+
+/* Exchanges column[0] with the entry at the pivot's coded distance, and returns the latter. column[0] is stale. */
+INLINED Pair Exchange(Pair column[], size_t pivot)
+{
+  const Pair top = *At(column, pivot);
+  *At(column, pivot) = column[0];
+  return top;
+}
+
+/* Subtracts top times a column of L. */
+INLINED void Subtract(Pair column[], Pair top, size_t n, const uint16_t codes[], const Pair values[])
+{
+  const Pair re = {top[0], top[0]}, im = {-top[1], top[1]};
+  for (size_t i = 0; i < n; i++) {
+    Pair *entry = At(column, codes[i]);
+    *entry = *entry - values[i] * re - Swapped(values[i]) * im;
+  }
+}
+
+/* Makes a step a Householder reflection. With the multipliers l, rho^2 = 1 + |l|^2 and d = l^H column, the reflection
+ * subtracts (top + d / (1 + rho)) / rho times l from the column, which is returned, and leaves (top + d) / rho^2 in
+ * the pivot row, once that is scaled to keep its pivot. values[n] is (1 / rho, 1 / (1 + rho)). */
+INLINED Pair Reflect(Pair column[], Pair *top, size_t n, const uint16_t codes[], const Pair values[])
+{
+  Pair straight = {0, 0}, crossed = {0, 0};
+  for (size_t i = n; i-- > 0;) {
+    const Pair entry = *At(column, codes[i]);
+    straight += values[i] * entry;
+    crossed += values[i] * Swapped(entry);
+  }
+  const Pair d = {straight[0] + straight[1], crossed[0] - crossed[1]}, weights = values[n];
+  const Pair amount = (*top + d * weights[1]) * weights[0];
+  *top = (*top + d) * (weights[0] * weights[0]);
+  return amount;
+}
