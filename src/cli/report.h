@@ -21,3 +21,6 @@ PetscErrorCode ReportWarnings(const Run *run);
  * above; call ReportProgressEnd() before printing in any other way. */
 void ReportProgress(const char *stage, double fraction);
 void ReportProgressEnd(void);
+
+/* Starts the clock of ReportProgress(). */
+void ReportProgressBegin(MPI_Comm comm);

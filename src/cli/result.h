@@ -30,5 +30,12 @@ PetscErrorCode ResultComplexField(Result *result, const char *name, int dimensio
                                   const Complex values[]);
 
 /* Writes the files and says so, or does nothing without -output. Call it last, once run->complete and
- * run->warnings are final. A failure leaves earlier files as they were. Collective. */
+ * run->warnings are final. A failure, which only rank 0 meets, leaves earlier files as they were; so no
+ * communication may follow. */
 PetscErrorCode ResultWrite(const Run *run, const Result *result);
+
+/* Writes the part of a result that there is so far, silently, unless a complete one is in its place. For rank 0. */
+PetscErrorCode ResultWriteInterim(const Run *run, const Result *result);
+
+/* The versions of the libraries in use, by name. */
+json_t *JsonLibraries(void);

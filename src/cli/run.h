@@ -10,6 +10,7 @@ typedef struct {
   SbpProblem problem;
   char *prefix;     /* -output, or NULL */
   bool save_fields; /* -save_fields */
+  json_t *options;  /* all that were given, for the JSON */
   Notes warnings;   /* printed at the end and stored in the JSON */
   bool complete;    /* a task clears it to ask for exit status 2 */
 } Run;

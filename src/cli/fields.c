@@ -1,0 +1,60 @@
+/* The HDF5 file is built in memory, because the library does not recover from a write that fails. */
+#include "cli/fields.h"
+
+#include <hdf5.h>
+
+#define CheckHdf5(status)                                                                                              \
+  PetscCheck((status) >= 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "-save_fields: HDF5 failed; is memory short?")
+
+/* A complex number is the compound (r, i), which h5py reads as one. */
+static PetscErrorCode CreateType(bool is_complex, hid_t *type)
+{
+  PetscFunctionBeginUser;
+  *type = is_complex ? H5Tcreate(H5T_COMPOUND, sizeof(Complex)) : H5Tcopy(H5T_NATIVE_DOUBLE);
+  CheckHdf5(*type);
+  if (!is_complex) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckHdf5(H5Tinsert(*type, "r", 0, H5T_NATIVE_DOUBLE));
+  CheckHdf5(H5Tinsert(*type, "i", sizeof(double), H5T_NATIVE_DOUBLE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddField(hid_t file, const Field *field)
+{
+  hsize_t shape[FIELD_MAX_DIMENSIONS];
+  hid_t type;
+
+  PetscFunctionBeginUser;
+  for (int i = 0; i < field->dimensions; i++) shape[i] = field->shape[i];
+  PetscCall(CreateType(field->is_complex, &type));
+  const hid_t space = H5Screate_simple(field->dimensions, shape, NULL), creation = H5Pcreate(H5P_DATASET_CREATE);
+  CheckHdf5(H5Pset_obj_track_times(creation, false)); /* so that equal results are equal files */
+  const hid_t dataset = H5Dcreate2(file, field->name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT);
+  CheckHdf5(dataset);
+  if (H5Sget_simple_extent_npoints(space) > 0)
+    CheckHdf5(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, field->values));
+  CheckHdf5(H5Dclose(dataset));
+  CheckHdf5(H5Pclose(creation));
+  CheckHdf5(H5Sclose(space));
+  CheckHdf5(H5Tclose(type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FieldsEncode(int count, const Field fields[], Content *content)
+{
+  PetscFunctionBeginUser;
+  CheckHdf5(H5Eset_auto2(H5E_DEFAULT, NULL, NULL));
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  CheckHdf5(H5Pset_fapl_core(access, 1 << 20, false));
+  const hid_t file = H5Fcreate("sbpspec fields in memory", H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  CheckHdf5(file);
+  for (int i = 0; i < count; i++) PetscCall(AddField(file, &fields[i]));
+  CheckHdf5(H5Fflush(file, H5F_SCOPE_GLOBAL));
+  const ssize_t length = H5Fget_file_image(file, NULL, 0);
+  CheckHdf5(length);
+  content->length = (size_t)length;
+  PetscCall(PetscMalloc1(content->length, &content->bytes));
+  CheckHdf5(H5Fget_file_image(file, content->bytes, content->length));
+  CheckHdf5(H5Fclose(file));
+  CheckHdf5(H5Pclose(access));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

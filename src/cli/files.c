@@ -1,0 +1,139 @@
+/* Result files are written under temporary names, forced to disk, and only then renamed. */
+#include "cli/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char *const extensions[FILE_KINDS] = {"csv", "h5", "json"};
+
+typedef struct {
+  char text[PETSC_MAX_PATH_LEN];
+} Path;
+
+static Path PathOf(const char *prefix, const char *infix, FileKind kind)
+{
+  Path path;
+
+  (void)snprintf(path.text, sizeof path.text, "%s%s.%s", prefix, infix, extensions[kind]);
+  return path;
+}
+
+static Path TemporaryPath(const char *prefix, FileKind kind)
+{
+  Path path;
+
+  (void)snprintf(path.text, sizeof path.text, "%s.%s.%ld.tmp", prefix, extensions[kind], (long)getpid());
+  return path;
+}
+
+int FileWrite(int descriptor, const char *bytes, size_t length)
+{
+  while (length > 0) {
+    const ssize_t written = write(descriptor, bytes, length);
+
+    if (written < 0 && errno == EINTR) continue;
+    if (written <= 0) return written < 0 ? errno : ENOSPC;
+    bytes += written;
+    length -= (size_t)written;
+  }
+  return 0;
+}
+
+/* Returns 0, or the errno. A network file system may report a full disk as late as the close. */
+static int WriteTemporary(const char *prefix, FileKind kind, Content content)
+{
+  const Path path = TemporaryPath(prefix, kind);
+
+  (void)unlink(path.text);
+  const int descriptor = open(path.text, O_WRONLY | O_CREAT | O_EXCL, 0666);
+  if (descriptor < 0) return errno;
+  int error = FileWrite(descriptor, content.bytes, content.length);
+  if (!error && fsync(descriptor) != 0 && errno != EINVAL) error = errno;
+  if (close(descriptor) != 0 && !error) error = errno;
+  return error;
+}
+
+static PetscErrorCode CheckReplaceable(const char *prefix, FileKind kind, const char *input)
+{
+  const Path path = PathOf(prefix, "", kind);
+  struct stat file, other;
+
+  PetscFunctionBeginUser;
+  if (stat(path.text, &file) != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckInput(S_ISREG(file.st_mode), "-output: cannot write %s, which is not a plain file; choose another prefix",
+             path.text);
+  CheckInput(access(path.text, W_OK) == 0, "-output: cannot write %s: %s", path.text, strerror(errno));
+  CheckInput(!input || stat(input, &other) != 0 || other.st_dev != file.st_dev || other.st_ino != file.st_ino,
+             "-output %s would overwrite the input %s; choose another prefix", prefix, input);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FilesCheck(const char *prefix, const char *input)
+{
+  const size_t length = strlen(prefix);
+  char byte = '\n';
+
+  PetscFunctionBeginUser;
+  CheckInput(length < PETSC_MAX_PATH_LEN - 64, "-output: the path is too long");
+  CheckInput(prefix[length - 1] != '/', "-output %s is a folder; add a name, as in -output %srun", prefix, prefix);
+  for (FileKind kind = 0; kind < FILE_KINDS; kind++) PetscCall(CheckReplaceable(prefix, kind, input));
+  const int error = WriteTemporary(prefix, FILE_JSON, (Content){&byte, 1});
+  (void)unlink(TemporaryPath(prefix, FILE_JSON).text);
+  CheckInput(!error, "-output: cannot write %s.csv: %s; %s", prefix, strerror(error),
+             error == ENOENT ? "create its folder first" : "choose another place");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+json_t *FilesReadSummary(const char *prefix)
+{
+  return json_load_file(PathOf(prefix, "", FILE_JSON).text, 0, NULL);
+}
+
+static PetscErrorCode Rename(Path from, Path to)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(rename(from.text, to.text) == 0, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
+             "-output: cannot rename %s to %s: %s", from.text, to.text, strerror(errno));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An incomplete result does not replace a complete one, and old fields do not stay to pass for the new result's. */
+static PetscErrorCode MakeRoom(const char *prefix, bool complete, bool fields, Notes *notes)
+{
+  json_t *summary = FilesReadSummary(prefix);
+  const bool was_complete = json_is_true(json_object_get(summary, "complete"));
+  const bool had_fields = json_is_true(json_object_get(summary, "fields"));
+
+  PetscFunctionBeginUser;
+  json_decref(summary);
+  if (was_complete && !complete) {
+    for (FileKind kind = 0; kind < FILE_KINDS; kind++) {
+      const Path path = PathOf(prefix, "", kind), previous = PathOf(prefix, ".previous", kind);
+
+      if (access(path.text, F_OK) == 0 && (kind != FILE_HDF5 || had_fields)) PetscCall(Rename(path, previous));
+      else (void)unlink(previous.text);
+    }
+    PetscCall(NotesAdd(notes, "The complete result that was there is kept as %s.previous.*", prefix));
+  } else if (had_fields && !fields && unlink(PathOf(prefix, "", FILE_HDF5).text) == 0)
+    PetscCall(NotesAdd(notes, "Removed %s.h5, which belonged to the result that was there.", prefix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FilesReplace(const char *prefix, const Content content[FILE_KINDS], bool complete, Notes *notes)
+{
+  PetscFunctionBeginUser;
+  for (FileKind kind = 0; kind < FILE_KINDS; kind++) {
+    const int error = content[kind].bytes ? WriteTemporary(prefix, kind, content[kind]) : 0;
+
+    for (FileKind written = 0; error && written <= kind; written++) (void)unlink(TemporaryPath(prefix, written).text);
+    PetscCheck(!error, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
+               "-output: cannot write %s: %s; make room or choose another place. Earlier files are untouched",
+               PathOf(prefix, "", kind).text, strerror(error));
+  }
+  PetscCall(MakeRoom(prefix, complete, content[FILE_HDF5].bytes, notes));
+  for (FileKind kind = 0; kind < FILE_KINDS; kind++)
+    if (content[kind].bytes) PetscCall(Rename(TemporaryPath(prefix, kind), PathOf(prefix, "", kind)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,30 @@
+/* The command's own options: the one list behind -help, the reading of arguments and the check of their spelling. */
+#pragma once
+
+#include "base/notes.h"
+
+typedef enum { FOR_SPECTRUM = 1, FOR_EVOLVE = 2, FOR_CONVERGE = 4, FOR_STUDY = 8, FOR_ALL = 15 } TaskSet;
+
+typedef enum {
+  TAKES_NOTHING,
+  TAKES_WORD,       /* or a path */
+  TAKES_EXPRESSION, /* which may look like an option itself, as in -b -x */
+} OptionKind;
+
+/* An entry without a name is a heading of the help. */
+typedef struct {
+  const char *name;
+  OptionKind kind;
+  unsigned tasks; /* on which it has an effect */
+  const char *example, *help;
+} Option;
+
+/* Ends with an entry that has no help. */
+extern const Option own_options[];
+
+/* NULL if it is not ours. Case is ignored, as PETSc ignores it. */
+const Option *OptionFind(const char *name);
+
+void OptionsPrintHelp(void);
+/* Warns of our options that are set but mean nothing to this task. */
+PetscErrorCode OptionsWarnOfIdle(TaskSet task, const char *task_name, Notes *warnings);
