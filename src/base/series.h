@@ -4,16 +4,19 @@
 
 #include "base/base.h"
 
+enum { SERIES_NODES = 16 }; /* samples on a panel, and so the most terms that a fit has */
+
 typedef PetscErrorCode (*SeriesFn)(double x, double values[], void *context);
 
 /* All zeros is an empty series, which may be destroyed. */
 typedef struct {
-  int width;     /* values at each x */
-  int panels;    /* narrow where the function is rough */
-  double *edges; /* panels + 1 of them, from 0 to L */
-  int *terms;    /* on each panel; 1 where all values are constant */
-  double *coefficients;
-  bool rough; /* it has a kink or a jump */
+  int width;            /* values at each x */
+  int panels;           /* narrow where the function is rough */
+  double *edges;        /* panels + 1 of them, from 0 to L */
+  int *terms;           /* on each panel; 1 where all values are constant */
+  int stride;           /* the room for terms on each panel */
+  double *coefficients; /* of T_j in value k on panel p, at (p stride + j) width + k */
+  bool rough;           /* it has a kink or a jump */
 } Series;
 
 /* What to fit. */
@@ -25,8 +28,14 @@ typedef struct {
   const char *name; /* for messages about a value that is not finite */
   int break_count;  /* places where the function may be less smooth, ascending; optional */
   const double *breaks;
+  /* The rest is optional too. */
+  const char *const *names; /* of each value, in place of name */
+  bool surveyed; /* the breaks are the edges of a series with the same features, so no search for bumps is needed */
+  double size;   /* a size beside which a value may be nothing but round-off */
+  const double *errors; /* the absolute error that each value has already; nothing smaller is fitted or kept */
 } SeriesSource;
 
+/* Refuses a function that is not finite, or that varies too fast. After an error the series is empty. */
 PetscErrorCode SeriesFit(const SeriesSource *source, Series *series);
 /* The integral from 0 to x, as a new series on the same panels. */
 PetscErrorCode SeriesIntegrate(const Series *series, Series *integral);
@@ -34,3 +43,26 @@ PetscErrorCode SeriesDestroy(Series *series);
 
 void SeriesEval(const Series *series, double x, double values[]);
 void SeriesEvalDerivative(const Series *series, double x, double values[]);
+
+/* The least of sign times value k over [0, L], and where it is reached. */
+double SeriesMinimum(const Series *series, int k, double sign, double *x);
+/* Whether sign times value k is positive throughout, by more than the series can be wrong. x is where it is least. */
+bool SeriesStaysAboveZero(const Series *series, int k, double sign, double *x);
+/* A bound on the magnitude of value k, seldom much too large; zero only if the value vanishes identically. */
+double SeriesBound(const Series *series, int k);
+
+/* The sum of c[j width + k] T_j(u) over j < terms, for each k < width. */
+static inline void ChebyshevSum(const double c[], int terms, int width, double u, double *restrict values)
+{
+  double previous = 1, current = u;
+
+  for (int k = 0; k < width; k++) values[k] = c[k];
+  for (int j = 1; j < terms; j++) {
+    const double next = 2 * u * current - previous;
+
+    c += width;
+    for (int k = 0; k < width; k++) values[k] += c[k] * current;
+    previous = current;
+    current = next;
+  }
+}

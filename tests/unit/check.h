@@ -10,7 +10,8 @@
 
 /* Written so that NaN fails. */
 #define ExpectNear(value, expected, tolerance)                                                                         \
-  Expect(cabs((value) - (expected)) <= (tolerance), "%s is off by %g", #value, cabs((value) - (expected)))
+  Expect(cabs((Complex)(value) - (expected)) <= (tolerance), "%s is off by %g", #value,                                \
+         cabs((Complex)(value) - (expected)))
 
 /* Uniform in [low, high), the same on every rank and machine (Knuth's 64-bit linear congruence). */
 static inline double Uniform(uint64_t *seed, double low, double high)
