@@ -1,0 +1,100 @@
+"""Functions of x from PREFIX.h5: snapshots of a solution, and the shapes of modes."""
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+import style
+from results import Array, BadInput, Result
+from spectra import eigenvalues
+
+SNAPSHOTS = 6  # shown unless the user chooses
+MODES = 4
+
+
+def only(results: Sequence[Result]) -> Result:
+    if len(results) > 1:
+        raise BadInput("a picture of fields shows one result; give one PREFIX")
+    return results[0]
+
+
+def powers_of_ten(fields: Array) -> list[int]:
+    """For each component, the power of ten that makes it visible beside the largest, as a velocity in m/s must be
+    beside a pressure in Pa. A component that is only round-off stays as it is."""
+    sizes = np.abs(np.nan_to_num(fields)).max(axis=(0, 1))
+    return [int(np.log10(sizes.max() / size)) if 1e-11 * sizes.max() < size < sizes.max() / 30 else 0 for size in sizes]
+
+
+def draw_components(axes: style.Axes, result: Result, x: Array, field: Array, powers: list[int]) -> list[Line2D]:
+    symbol = "u" if "system_A" in result.problem else "w"
+    axes.margins(x=0)
+    return [axes.plot(x, field[:, k] * 10.0 ** power, **style.line(k),
+                      label=(f"$10^{{{power}}}$ " if power else "") + f"${symbol}_{{{k + 1}}}$")[0]
+            for k, power in enumerate(powers)]
+
+
+def snapshots(results: Sequence[Result], options: Namespace) -> Figure:
+    result = only(results)
+    with result.fields("t", "snapshots") as file:
+        x, t = file["x"][:], file["t"][:]
+        if not t.size or (result.complete and not np.isclose(t[-1], result.numbers("t")[-1], rtol=1e-9, atol=0)):
+            raise result.stale()
+        times = options.times or np.linspace(t[0], t[-1], SNAPSHOTS)
+        chosen = sorted({int(np.abs(t - time).argmin()) for time in times})
+        computed = np.real(file["snapshots"][chosen])
+        exact = np.real(file["exact"][chosen]) if "exact" in file else None
+    figure, axes = style.panels(len(chosen), 3, height=1.9, sharex=True)
+    powers = powers_of_ten(computed) if "system_A" in result.problem else [0] * computed.shape[2]
+    dots = slice(None, None, max(1, len(x) // 50))
+    for i, panel in enumerate(axes):
+        handles = draw_components(panel, result, x, computed[i], powers)
+        if exact is not None:
+            handles += panel.plot(x[dots], exact[i][dots] * 10.0 ** np.array(powers), "o", color="black",
+                                  fillstyle="none", markersize=2.5, markeredgewidth=0.4, label="exact")[:1]
+        style.heading(panel, i, f"t = {t[chosen[i]]:.4g}")
+    for panel in axes[-3:]:
+        panel.set_xlabel("$x$")
+    style.legend_below(figure, handles)
+    return figure
+
+
+def leading_modes(result: Result) -> list[int]:
+    """The rows of the fastest growing physical modes, one of each conjugate pair; of any label, if there are none."""
+    values = eigenvalues(result)
+    scale = np.abs(values).max() or 1.0
+    physical = result.words("label") == "physical"
+    rows = np.flatnonzero(physical | (not physical.any()))
+    upper = [row for row in rows if values[row].imag >= -1e-9 * scale] or list(rows)
+    return sorted(upper, key=lambda row: (-round(values[row].real / scale, 5), abs(values[row].imag)))[:MODES]
+
+
+def modes(results: Sequence[Result], options: Namespace) -> Figure:
+    result = only(results)
+    values = eigenvalues(result)
+    if not values.size:
+        raise BadInput(f"{result.prefix}.csv lists no eigenvalue, so there is no mode to show")
+    rows = [number - 1 for number in options.modes] if options.modes else leading_modes(result)
+    if not all(0 <= row < len(values) for row in rows):
+        raise BadInput(f"--modes counts the rows of {result.prefix}.csv, from 1 to {len(values)}")
+    with result.fields("eigenvalues", "eigenvectors") as file:
+        if file["eigenvalues"].shape != values.shape or not np.allclose(file["eigenvalues"][:], values, 1e-12, 0):
+            raise result.stale()
+        x, shapes = file["x"][:], np.array([file["eigenvectors"][row] for row in rows])
+    figure, axes = style.panels(2 * len(rows), 2, height=1.5, sharex=True, sharey="row")
+    powers = powers_of_ten(np.abs(shapes))
+    for i, row in enumerate(rows):
+        handles = draw_components(axes[2 * i], result, x, shapes[i].real, powers)
+        draw_components(axes[2 * i + 1], result, x, shapes[i].imag, powers)
+        value = values[row]
+        text = f"s = {value.real:.5g} {'−' if value.imag < 0 else '+'} {abs(value.imag):.5g}i".replace("= -", "= −")
+        style.heading(axes[2 * i], i, f"{text}, {result.words('label')[row]}")
+        axes[2 * i].set_ylabel("real part")
+        axes[2 * i + 1].set_ylabel("imaginary part")
+    for panel in axes[-2:]:
+        panel.set_xlabel("$x$")
+    style.legend_below(figure, handles)
+    return figure

@@ -1,0 +1,85 @@
+"""The results of time stepping: errors against N, and the energy against time."""
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+import style
+from results import Array, Result, names
+
+ROUND_OFF = 1e-11  # no slope is read from errors below this
+
+
+def slope_guide(axes: style.Axes, p: int, N: Array, error: Array) -> None:
+    """Under the last stretch above round-off, a line of the theoretical slope: p, or the interior's 2p - 2 where the
+    errors fall that fast, as they do until the solution meets a boundary."""
+    N, error = N[error > ROUND_OFF][-2:], error[error > ROUND_OFF][-2:]
+    if len(N) < 2 or N[0] == N[1]:
+        return
+    rate = np.log(error[0] / error[1]) / np.log(N[1] / N[0])
+    order = 2 * p - 2 if rate > 2 * p - 2.3 else p
+    guide = 0.3 * error[1] * (N / N[1]) ** -order
+    axes.plot(N, guide, color="black", linewidth=0.6)
+    axes.annotate(str(order), (np.sqrt(N.prod()), np.sqrt(guide.prod())), xytext=(-1, -1), textcoords="offset points",
+                  ha="right", va="top", fontsize=8)
+
+
+def draw_convergence(axes: style.Axes, result: Result) -> dict[int, Line2D]:
+    orders, grids, errors = (result.numbers(column) for column in ("p", "N", "relative_error"))
+    lines = {}
+    for p in map(int, np.unique(orders)):
+        rows = np.flatnonzero((orders == p) & (errors > 0))
+        rows = rows[np.argsort(grids[rows])]
+        lines[p], = axes.plot(grids[rows], errors[rows], marker=style.marker(p - 2), label=f"$p$ = {p}",
+                              **style.line(p - 2))
+        slope_guide(axes, p, grids[rows], errors[rows])
+    axes.set(xlabel="$N$", ylabel="relative error")
+    if not np.any(errors > 0):
+        style.remark(axes, "no error was measured")
+        return {}
+    axes.set(xscale="log", yscale="log")
+    axes.minorticks_off()
+    ticks = np.unique(grids)[::1 + len(np.unique(grids)) // 8]
+    axes.set_xticks(ticks, [f"{N:.0f}" for N in ticks])
+    return lines
+
+
+def convergence(results: Sequence[Result], options: Namespace) -> Figure:
+    figure, axes = style.panels(len(results), 2)
+    lines: dict[int, Line2D] = {}
+    for i, (result, name) in enumerate(zip(results, names(results))):
+        lines.update(draw_convergence(axes[i], result))
+        if len(results) > 1:
+            style.heading(axes[i], i, name)
+    guide = Line2D([], [], color="black", linewidth=0.6, label="slope guide")
+    style.legend_below(figure, [lines[p] for p in sorted(lines)] + [guide])
+    return figure
+
+
+def energy(results: Sequence[Result], options: Namespace) -> Figure:
+    columns = ["energy"] + ["error"] * any(np.any(result.numbers("error") > 0) for result in results)
+    figure, axes = style.panels(len(columns), 2)
+    handles = []
+    for i, (result, name) in enumerate(zip(results, names(results))):
+        rate = result.value("fitted_growth_rate")
+        if np.isfinite(rate):
+            name += f"; amplitude's fitted growth rate {rate:.4g}".replace("-", "−")
+        for panel, column in zip(axes, columns):
+            curve, = panel.plot(result.numbers("t"), result.numbers(column), label=style.literal(name), **style.line(i))
+        handles.append(curve)
+    for panel, column in zip(axes, columns):
+        panel.set(xlabel="$t$", ylabel=column)
+        panel.margins(x=0)
+        values = np.concatenate([result.numbers(column) for result in results])
+        values = values[np.isfinite(values) & (values > 0)]
+        if values.size and values.max() > 10 * values.min():
+            panel.set_yscale("log", nonpositive="mask")
+            panel.set_ylim(max(values.min() / 2, 1e-300), min(values.max(), 1e250) * 2)  # the axis itself overflows
+        elif values.size:
+            panel.set_ylim(0, 1.1 * values.max())
+    style.legend_below(figure, handles)
+    return figure
