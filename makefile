@@ -1,7 +1,7 @@
 # make            builds ./sbpspec, ./sbpspec-plot and the library; installs nothing
 # make run        installs missing Debian or Ubuntu packages, builds, and runs the main job
 # make test       the same for the tests; TESTS='--slow -k band' goes to pytest
-# make paper      the same for the paper's figures, in build/paper; make figures copies some into docs/figures
+# make paper      the same for the paper's figures, in build/paper; make figures redraws docs/figures
 # make bench      the same for the benchmarks
 # make setup      only installs the packages that make needs
 # make install    into $(DESTDIR)$(PREFIX); also uninstall, dist, clean, lint, format
@@ -22,8 +22,8 @@ RANKS ?= $(CORES)
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all units run test paper figures bench setup install uninstall dist clean lint format tidy always \
-  run-built test-built paper-built bench-built
+.PHONY: all units benches run test paper figures bench setup install uninstall dist clean lint format tidy always \
+  run-built test-built paper-built figures-built bench-built
 .DEFAULT_GOAL := all
 
 Q := $(if $(V),,@)
@@ -58,6 +58,8 @@ BENCHES := $(patsubst %.c,$(BUILD)/%,$(filter-out tests/bench/peer.c,$(wildcard 
 
 all: sbpspec sbpspec-plot $(LIBRARY)
 units: $(UNITS)
+benches: $(BENCHES)
+	@$(MAKE) FLAVOR=real BUILD=build/real build/real/tests/bench/peer
 
 # Compared by content, since the build last asked for need not be the newest.
 sbpspec: $(BUILD)/sbpspec always
@@ -102,7 +104,7 @@ UNDER_TEST = $(LENIENT) BUILD='$(BUILD)' SBPSPEC='$(BUILD)/sbpspec' MPIEXEC='$(M
 setup:
 	@src/setup/packages build
 
-run test paper bench:
+run test paper figures bench:
 	@src/setup/packages $@
 	@$(MAKE) $(parallel) $@-built
 
@@ -113,9 +115,10 @@ run-built: all
 test-built: all units
 	$(Q)$(UNDER_TEST) $(call python,pytest xdist scipy h5py matplotlib) -m pytest -q -n $(CORES) $(or $(TESTS),tests)
 
-bench-built: all $(BENCHES)
-	@$(MAKE) FLAVOR=real BUILD=build/real build/real/tests/bench/peer
+bench-built: all benches
 	$(Q)$(UNDER_TEST) $(call python,scipy) tests/bench/bench.py $(BENCH)
+
+include runs/paper/paper.mk
 
 # ---- Installing
 
@@ -145,10 +148,11 @@ uninstall:
 	$(Q)rm -rf "$(DATADIR)"
 
 SHIPPED := makefile README.md LICENSE src include runs tests docs .ci .clang-format .clang-tidy .flake8 .mypy.ini .gitignore
+TARBALL ?= sbpspec-$(VERSION).tar.gz
 
 dist:
-	$(call say,TAR,sbpspec-$(VERSION).tar.gz)
-	$(Q)tar -czf sbpspec-$(VERSION).tar.gz --transform 's,^,sbpspec-$(VERSION)/,S' --sort=name --owner=0 --group=0 \
+	$(call say,TAR,"$(TARBALL)")
+	$(Q)tar -czf "$(TARBALL)" --transform 's,^,sbpspec-$(VERSION)/,S' --sort=name --owner=0 --group=0 \
 	  --exclude=__pycache__ --exclude='.*_cache' $(wildcard $(SHIPPED))
 
 clean:

@@ -68,8 +68,10 @@ def leading_modes(result: Result) -> list[int]:
     scale = np.abs(values).max() or 1.0
     physical = result.words("label") == "physical"
     rows = np.flatnonzero(physical | (not physical.any()))
-    upper = [row for row in rows if values[row].imag >= -1e-9 * scale] or list(rows)
-    return sorted(upper, key=lambda row: (-round(values[row].real / scale, 5), abs(values[row].imag)))[:MODES]
+    upper = rows[values[rows].imag >= -1e-9 * scale]
+    rows = upper if upper.size else rows
+    order = np.lexsort((np.abs(values[rows].imag), -np.round(values[rows].real / scale, 5)))
+    return [int(row) for row in rows[order][:MODES]]
 
 
 def modes(results: Sequence[Result], options: Namespace) -> Figure:

@@ -29,7 +29,8 @@ def reference(results: Sequence[Result]) -> Points:
     best: dict[str, list[list[float]]] = {}
     for result in results:
         key = repr(sorted(result.problem.items()))
-        best[key] = max(best.get(key, []), result.record.get("reference") or [], key=len)
+        if len(result.record.get("reference") or []) > len(best.get(key, [])):
+            best[key] = result.record["reference"]
     return np.array([complex(*pair) for pairs in best.values() for pair in pairs], dtype=complex)
 
 

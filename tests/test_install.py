@@ -1,0 +1,123 @@
+"""Building and installing as a stranger would: the installed copy must work when the checkout is gone."""
+import csv
+import os
+import shlex
+import shutil
+
+import pytest
+
+from conftest import ROOT, execute, launcher
+
+# The make that runs the tests must pass on only its choice of PETSc.
+MAKE = ["env", *(f"-u{name}" for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BUILD", "SANITIZE", "WERROR")), "make"]
+OWN_PETSC = ["FLAVOR=", "PETSC_ARCH="]
+
+
+def make(folder, *words, status=0):
+    return execute([*MAKE, *words], folder, status, timeout=600)
+
+
+def files_under(folder):
+    return {str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir()}
+
+
+def unpack(folder):
+    make(ROOT, "dist", f"TARBALL={folder}/source.tar.gz")
+    execute(["tar", "-xzf", "source.tar.gz"], folder)
+    return next(folder.glob("sbpspec-*"))
+
+
+def install(checkout, folder):
+    """Installs as a packager does, through DESTDIR, and deletes the checkout."""
+    prefix, stage = folder / "prefix", folder / "stage"
+    make(checkout, f"-j{os.cpu_count()}", "install", "CFLAGS=-O0", f"PREFIX={prefix}", f"DESTDIR={stage}")
+    assert not prefix.exists()
+    shutil.move(f"{stage}{prefix}", prefix)
+    assert not files_under(stage)
+    shutil.rmtree(checkout)
+    return prefix
+
+
+def check_main_job(prefix, folder):
+    execute([*launcher(2), prefix / "bin/sbpspec", "-case", "3b", "-eps_nev", "200", "-output", "main"], folder)
+    with open(folder / "main.csv", newline="") as file:
+        physical = [row for row in csv.DictReader(file) if row["label"] == "physical"]
+    assert len(physical) >= 200
+    assert all(abs(float(row["re"]) - 1.49477483) < 1e-5 for row in physical)
+    execute([prefix / "bin/sbpspec-plot", "main", "-o", "main.png"], folder)
+    assert (folder / "main.png").read_bytes().startswith(b"\x89PNG")
+
+
+def run_client(name, prefix, folder, ranks):
+    def pkg_config(*words):
+        found = execute(["pkg-config", *words, "sbpspec"], folder, env={"PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig"})
+        return shlex.split(found.stdout)
+
+    source = ROOT / f"tests/client/{name}.c"
+    execute([*pkg_config("--variable=ccompiler"), source, "-o", name, *pkg_config("--cflags", "--libs")], folder)
+    return execute([*launcher(ranks), folder / name], folder)
+
+
+def check_library(prefix, folder):
+    library = prefix / "lib/libsbpspec.so"
+    exported = execute(["nm", "-D", "--defined-only", "-j", library], folder).stdout.split()
+    assert "SbpSpectrumSolve" in exported and all(name.startswith("Sbp") for name in exported)
+    dynamic = execute(["readelf", "-d", library], folder).stdout
+    assert "[libsbpspec.so.1]" in dynamic and "libjansson" not in dynamic and "libhdf5" not in dynamic
+
+    duct = run_client("duct", prefix, folder, ranks=3)
+    first, *modes, last = duct.stdout.splitlines()
+    assert (first, last, duct.stderr) == ("402 rows", "neutral", "")
+    assert all(line.split()[1] == "Hz" for line in modes)
+    hertz = sorted(float(line.split()[0]) for line in modes if line.endswith("physical") and line[0] != "-")
+    assert hertz[:4] == pytest.approx([23.5885485, 74.1617614, 124.0384529, 173.8212450], rel=1e-7)
+
+    errors = run_client("errors", prefix, folder, ranks=2)
+    assert errors.stdout + errors.stderr == ""
+
+
+def test_install_from_the_tarball(tmp_path):
+    """One test for all of it, since the build is the cost."""
+    prefix = install(unpack(tmp_path), tmp_path)
+    check_main_job(prefix, tmp_path)
+    check_library(prefix, tmp_path)
+    make(ROOT, "uninstall", f"PREFIX={prefix}")
+    assert not files_under(prefix)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this copy is not a git repository")
+def test_install_from_a_clone(tmp_path):
+    execute(["git", "clone", "--quiet", ROOT.as_uri(), "clone"], tmp_path)
+    check_main_job(install(tmp_path / "clone", tmp_path), tmp_path)
+
+
+def test_a_tarball_makes_the_same_tarball(tmp_path):
+    first = unpack(tmp_path)
+    make(first, "dist", f"TARBALL={tmp_path}/again.tar.gz")
+    listed = execute(["tar", "-tzf", "again.tar.gz"], tmp_path).stdout.split()
+    assert {name.partition("/")[2] for name in listed if not name.endswith("/")} == files_under(first)
+
+
+def test_make_says_what_is_missing(tmp_path):
+    (tmp_path / "petsc/lib/pkgconfig").mkdir(parents=True)
+    words = [f"BUILD={tmp_path}/build", *OWN_PETSC, f"PETSC_DIR={tmp_path}/petsc", "SLEPC_DIR="]
+    assert "petsc.pc under PETSC_DIR" in make(ROOT, *words, status=2).stderr
+    (tmp_path / "petsc/lib/pkgconfig/petsc.pc").write_text("Name: PETSc\nDescription: old\nVersion: 3.15.5\n")
+    assert "Set SLEPC_DIR" in make(ROOT, *words, status=2).stderr
+    (tmp_path / "petsc/lib/pkgconfig/slepc.pc").touch()
+    assert "3.15.5 is too old" in make(ROOT, *words, status=2).stderr
+
+
+@pytest.mark.parametrize("own_petsc", [False, True])
+def test_setup_installs_only_what_is_missing(own_petsc, tmp_path):
+    """On a mock machine where pkg-config finds nothing, and apt-get only says how it was called."""
+    for name, body in {"pkg-config": "exit 1", "apt-get": 'echo "called with $*"', "sudo": 'exec "$@"'}.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    choice = [*OWN_PETSC, f"PETSC_DIR={tmp_path}"] if own_petsc else ["FLAVOR=complex"]
+    setup = execute([*MAKE, "setup", *choice], ROOT, env={"PATH": f"{tmp_path}:{os.environ['PATH']}"})
+    notice, update, installation = setup.stdout.splitlines()
+    assert notice.startswith("Installing") and update.endswith("update") and "libmuparser-dev" in installation
+    assert ("libopenblas-dev" in installation) != own_petsc
+    assert not (own_petsc and ("petsc" in installation or "mpi" in installation))

@@ -1,0 +1,83 @@
+"""sbpspec-plot, on the command's own results. An SVG file holds each text in a comment, which shows what was drawn."""
+import html
+import json
+import re
+
+import pytest
+
+from conftest import ROOT, execute
+
+PLOT = ROOT / "src/plot/sbpspec-plot"
+COUPLED = ["-speed", 1, "-b", -1, "-c", -1, "-R0", 0.5, "-RL", 1]
+
+
+def texts(sbpspec, *words):
+    """All the text of the picture, drawn without a warning."""
+    assert execute([PLOT, *words, "-o", "picture.svg"], sbpspec.dir).stderr == ""
+    return html.unescape("\n".join(re.findall(r"<!-- (.*?) -->", (sbpspec.dir / "picture.svg").read_text())))
+
+
+def refuses(sbpspec, *words, saying):
+    message = execute([PLOT, *words], sbpspec.dir, status=1).stderr
+    assert len(message.splitlines()) == 1 and saying in message
+
+
+def test_spectrum_and_modes(sbpspec):
+    coarse = sbpspec("-case", "2b", "-p", 2, "-N", 64, "-save_fields")
+    fine = sbpspec("-case", "2b", "-p", 4, "-N", 128)
+    shown = texts(sbpspec, coarse.prefix, fine.prefix, "--zoom", "-1e0", 6, -5, 5)
+    for text in ("p = 2, N = 64", "p = 4, N = 128", "physical", "spurious", "of the PDE", "zoom", "growth rate 5.5"):
+        assert text in shown
+    assert re.search(r"\(a\) s = 5\.[45]\d* .* physical", texts(sbpspec, coarse.prefix, "--kind", "modes"))
+    refuses(sbpspec, fine.prefix, "--kind", "modes", "-o", "x.png", saying="-save_fields")
+
+    sbpspec("-case", "2a", "-p", 2, "-N", 64, "-output", fine.prefix)
+    coarse.prefix.with_suffix(".h5").rename(fine.prefix.with_suffix(".h5"))
+    refuses(sbpspec, fine.prefix, "--kind", "modes", "-o", "x.png", saying="another run")
+
+
+def test_snapshots_and_energy(sbpspec):
+    result = sbpspec("-task", "evolve", "-case", "1b", "-N", 64, "-save_fields")
+    shown = texts(sbpspec, result.prefix)
+    assert "t = 0" in shown and "t = 3" in shown and "exact" in shown
+    shown = texts(sbpspec, result.prefix, "--kind", "energy")
+    assert "energy" in shown and "error" in shown and "growth rate" in shown
+
+
+def test_slope_guides_are_the_theoretical_orders(sbpspec):
+    inside, reflected = (sbpspec("-task", "converge", "-case", case, "-p", 3, "-N", "128,256") for case in ("3a", "1a"))
+    shown = texts(sbpspec, inside.prefix, reflected.prefix).splitlines()
+    assert [text for text in shown if text in ("3", "4", "(a) case 3a", "(b) case 1a")] == [
+        "4", "(a) case 3a", "3", "(b) case 1a"]
+
+
+@pytest.mark.parametrize("options, expected", [
+    ("-sweep L=1:4:4", ["growth rate", "stable", "unstable"]),
+    ("-sweep L=1:4:3,R0=-0.5:0.5:2", ["R0", "zero growth"]),
+    ("-critical L=1:4", ["critical L = 2.819842"]),
+    ("-critical L=1:2.5 -sweep R0=-0.5:0.5:3", ["neutral curve", "critical L", "no value"]),
+])
+def test_studies(sbpspec, options, expected):
+    shown = texts(sbpspec, sbpspec(*COUPLED, *options.split(), status=(0, 2)).prefix)
+    assert all(text in shown for text in expected)
+
+
+def test_formats_and_the_users_text(sbpspec):
+    result = sbpspec("-case", "1a", "-eps_nev", 4, "-output", r"_$\bad{$ <b>")
+    result.prefix.with_suffix(".json").write_text(json.dumps({**result.json, "complete": False}))
+    shown = texts(sbpspec, result.prefix, "--title", r"$\frac$ & 100%").replace(r"\$", "$")
+    assert r"$\frac$ & 100%" in shown and r"Incomplete result: _$\bad{$ <b>" in shown
+    for name, start in (("picture.png", b"\x89PNG"), ("picture.PDF", b"%PDF")):
+        execute([PLOT, f"{result.prefix}.csv", "--no-zoom", "--dpi", 50, "-o", name], sbpspec.dir)
+        assert (sbpspec.dir / name).read_bytes().startswith(start)
+
+
+def test_bad_input(sbpspec):
+    prefix = sbpspec("-case", "1a", "-eps_nev", 4).prefix
+    refuses(sbpspec, "nothing", "-o", "x.png", saying="nothing.json")
+    refuses(sbpspec, prefix, "-o", "x.gif", saying=".png")
+    refuses(sbpspec, prefix, "-o", "no/such/folder.png", saying="cannot write")
+    refuses(sbpspec, prefix, "--kind", "energy", "-o", "x.png", saying="spectrum, modes")
+    prefix.with_suffix(".csv").write_text("re,im,label\n1,one,physical\n")
+    refuses(sbpspec, prefix, "-o", "x.png", saying="column 'im'")
+    assert not list(sbpspec.dir.glob("*x.*"))
