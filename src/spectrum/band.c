@@ -116,6 +116,16 @@ PetscErrorCode BandDestroy(Band **band)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static double StreamBytes(Stream start, Stream end)
+{
+  return (double)(end.values - start.values) * sizeof(Complex) + (double)(end.codes - start.codes) * sizeof(uint16_t);
+}
+
+double BandFactorBytes(const Band *band)
+{
+  return StreamBytes(band->lu.lower, band->lu.lower_end) + StreamBytes(band->lu.upper, band->lu.upper_end);
+}
+
 double BandBytesPerRow(int band, int ranks)
 {
   const double values = ranks > 2 ? 2 + 4 * band : 1 + 3 * band; /* U has twice the band, L once or twice */

@@ -1,5 +1,5 @@
 /* Solves (M - shift) x = b for a real banded M that is distributed by rows, by LU with partial pivoting.
- * M is never stored: its rows are asked for at each factorization. All but BandBytesPerRow() is collective. */
+ * M is never stored: its rows are asked for at each factorization. All but the counts of bytes is collective. */
 #pragma once
 
 #include "base/base.h"
@@ -23,5 +23,7 @@ PetscErrorCode BandFactor(Band *band, Complex shift, bool *singular);
 PetscErrorCode BandSolve(Band *band, const Complex b[], Complex x[]);
 PetscErrorCode BandDestroy(Band **band);
 
+/* The size of this rank's part of the last factorization, which each solve reads. */
+double BandFactorBytes(const Band *band);
 /* An upper estimate of the memory for each row, where the interior has that band. */
 double BandBytesPerRow(int band, int ranks);

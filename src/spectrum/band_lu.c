@@ -259,6 +259,7 @@ CLONED static bool Eliminate(Window w)
     WriteUpper(&w, k, &step, &upper);
     UpdateBorder(&w, k, &step);
   }
+  lu->lower_end = lower;
   lu->upper_end = upper;
   return true;
 }

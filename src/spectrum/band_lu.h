@@ -31,7 +31,7 @@ typedef struct {
    *          codes the pivot's distance, n, and the n distances.
    *   upper, for each step: values U's row; codes the n distances, and n. It is read backward, from upper_end. */
   Stream lower, upper;
-  Stream upper_end;
+  Stream lower_end, upper_end;
   Complex *entering; /* border x border, by columns: the border's entries in M, all in the first rows */
   Complex *left;     /* the equations that are left, by rows of border + tail entries */
 } BandLU;
