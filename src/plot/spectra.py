@@ -67,7 +67,7 @@ def draw(axes: style.Axes, results: Sequence[Result], size: float) -> None:
 def span(values: NDArray[np.float64], least: float) -> tuple[float, float]:
     """Limits that hold the values, with a margin, and are at least `least` apart."""
     middle = (values.max() + values.min()) / 2
-    half = max(0.58 * np.ptp(values), least / 2)
+    half = max(0.58 * float(np.ptp(values)), least / 2)
     return middle - half, middle + half
 
 
