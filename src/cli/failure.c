@@ -5,7 +5,7 @@
 
 #include "cli/report.h"
 
-static const double patience = 5; /* seconds that a rank that failed waits for the others */
+static const double patience = 3; /* seconds that a rank that failed waits for the others */
 
 static char last_message[2048];
 static MPI_Comm side_comm; /* free of whatever communication an error interrupted */

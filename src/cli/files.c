@@ -28,6 +28,11 @@ static Path TemporaryPath(const char *prefix, FileKind kind)
   return path;
 }
 
+static bool Exists(Path path)
+{
+  return access(path.text, F_OK) == 0;
+}
+
 int FileWrite(int descriptor, const char *bytes, size_t length)
 {
   while (length > 0) {
@@ -41,6 +46,11 @@ int FileWrite(int descriptor, const char *bytes, size_t length)
   return 0;
 }
 
+int FileSync(int descriptor)
+{
+  return fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
+}
+
 /* Returns 0, or the errno. A network file system may report a full disk as late as the close. */
 static int WriteTemporary(const char *prefix, FileKind kind, Content content)
 {
@@ -50,7 +60,7 @@ static int WriteTemporary(const char *prefix, FileKind kind, Content content)
   const int descriptor = open(path.text, O_WRONLY | O_CREAT | O_EXCL, 0666);
   if (descriptor < 0) return errno;
   int error = FileWrite(descriptor, content.bytes, content.length);
-  if (!error && fsync(descriptor) != 0 && errno != EINVAL) error = errno;
+  if (!error) error = FileSync(descriptor);
   if (close(descriptor) != 0 && !error) error = errno;
   return error;
 }
@@ -91,6 +101,15 @@ json_t *FilesReadSummary(const char *prefix)
   return json_load_file(PathOf(prefix, "", FILE_JSON).text, 0, NULL);
 }
 
+bool FilesHoldResult(const char *prefix)
+{
+  json_t *summary = FilesReadSummary(prefix);
+  const bool incomplete = json_is_false(json_object_get(summary, "complete"));
+
+  json_decref(summary);
+  return !incomplete && (Exists(PathOf(prefix, "", FILE_CSV)) || Exists(PathOf(prefix, "", FILE_JSON)));
+}
+
 static PetscErrorCode Rename(Path from, Path to)
 {
   PetscFunctionBeginUser;
@@ -103,16 +122,15 @@ static PetscErrorCode Rename(Path from, Path to)
 static PetscErrorCode MakeRoom(const char *prefix, bool complete, bool fields, Notes *notes)
 {
   json_t *summary = FilesReadSummary(prefix);
-  const bool was_complete = json_is_true(json_object_get(summary, "complete"));
   const bool had_fields = json_is_true(json_object_get(summary, "fields"));
 
   PetscFunctionBeginUser;
   json_decref(summary);
-  if (was_complete && !complete) {
+  if (!complete && FilesHoldResult(prefix)) {
     for (FileKind kind = 0; kind < FILE_KINDS; kind++) {
       const Path path = PathOf(prefix, "", kind), previous = PathOf(prefix, ".previous", kind);
 
-      if (access(path.text, F_OK) == 0 && (kind != FILE_HDF5 || had_fields)) PetscCall(Rename(path, previous));
+      if (Exists(path) && (kind != FILE_HDF5 || had_fields || fields)) PetscCall(Rename(path, previous));
       else (void)unlink(previous.text);
     }
     PetscCall(NotesAdd(notes, "The complete result that was there is kept as %s.previous.*", prefix));

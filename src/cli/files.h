@@ -19,8 +19,12 @@ PetscErrorCode FilesCheck(const char *prefix, const char *input);
 /* The JSON file of the result that is at the prefix now, for the caller to release; NULL if there is none. */
 json_t *FilesReadSummary(const char *prefix);
 
+/* Is there something at the prefix, other than a result that is marked as incomplete? */
+bool FilesHoldResult(const char *prefix);
+
 /* Adds to notes whatever it does to an earlier result other than replace it. */
 PetscErrorCode FilesReplace(const char *prefix, const Content content[FILE_KINDS], bool complete, Notes *notes);
 
-/* Writes all of the bytes. Returns 0, or the errno. */
+/* Write all of the bytes, and force them to disk. Both return 0, or the errno. */
 int FileWrite(int descriptor, const char *bytes, size_t length);
+int FileSync(int descriptor);

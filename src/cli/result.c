@@ -198,13 +198,10 @@ static PetscErrorCode WriteFiles(const Run *run, const Result *result, bool comp
 
 PetscErrorCode ResultWriteInterim(const Run *run, const Result *result)
 {
-  json_t *summary = FilesReadSummary(run->prefix);
-  const bool vacant = !json_is_true(json_object_get(summary, "complete"));
   Notes notes = {0};
 
   PetscFunctionBeginUser;
-  json_decref(summary);
-  if (vacant) PetscCall(WriteFiles(run, result, false, &notes));
+  if (!FilesHoldResult(run->prefix)) PetscCall(WriteFiles(run, result, false, &notes));
   PetscCall(NotesClear(&notes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,0 +1,17 @@
+/* Shares the points of a study among the ranks. Each point is one rank's work and depends on no other, so the results
+ * are the same to the bit on any number of ranks. */
+#pragma once
+
+#include "study/point.h"
+
+typedef struct {
+  /* Called on rank 0 with each point, as soon as rank 0 has it. */
+  PetscErrorCode (*finished)(const Point *point, void *context);
+  /* Asked on every rank before each of its points; true leaves the rest of them waiting. */
+  bool (*interrupted)(void *context);
+  void *context;
+} StudyObserver;
+
+/* Computes the points that are waiting in rank 0's array. All ranks pass an array for the whole plan, and get it back
+ * as rank 0 has it. Collective. */
+PetscErrorCode StudyRun(SbpProblem problem, const Plan *plan, const StudyObserver *observer, Point points[]);
