@@ -9,7 +9,7 @@ typedef struct {
   PetscInt first, last; /* this rank's, in rank order; each has none (the last ones), all, or 4 reach and more */
   int reach;            /* no entry lies farther than this from the diagonal */
   int band;             /* the same for all rows but the first and the last 2 reach of M */
-  /* M[row][*start + j] = values[j] for j < *length <= 2 reach + 1 */
+  /* M[row][*start + j] = values[j] for j < *length <= 2 reach + 1; the run includes the diagonal */
   void (*row)(const void *context, PetscInt row, PetscInt *start, int *length, double values[]);
   const void *context;
 } BandRows;

@@ -45,14 +45,22 @@ INLINED Pair Exchange(Pair column[], size_t pivot)
   return top;
 }
 
+INLINED void SubtractOne(Pair *entry, Pair value, Pair re, Pair im)
+{
+  *entry = *entry - value * re - Swapped(value) * im;
+}
+
 /* Subtracts top times a column of L. */
 INLINED void Subtract(Pair column[], Pair top, size_t n, const uint16_t codes[], const Pair values[])
 {
   const Pair re = {top[0], top[0]}, im = {-top[1], top[1]};
-  for (size_t i = 0; i < n; i++) {
-    Pair *entry = At(column, codes[i]);
-    *entry = *entry - values[i] * re - Swapped(values[i]) * im;
+  size_t i = 0;
+
+  for (; i + 4 <= n; i += 4) {
+#pragma GCC unroll 4
+    for (size_t j = i; j < i + 4; j++) SubtractOne(At(column, codes[j]), values[j], re, im);
   }
+  for (; i < n; i++) SubtractOne(At(column, codes[i]), values[i], re, im);
 }
 
 /* Makes a step a Householder reflection. With the multipliers l, rho^2 = 1 + |l|^2 and d = l^H column, the reflection

@@ -17,7 +17,7 @@ typedef struct {
   ptrdiff_t mask;          /* of the rings below, whose length is a power of two */
   ptrdiff_t above;         /* a column holds this many entries above the diagonal, */
   ptrdiff_t height;        /* and this many in all */
-  Pair *columns;           /* a ring; zero wherever no live entry is */
+  Pair *columns, *end;     /* a ring; zero wherever no live entry is */
   Pair *border;            /* the border's columns, each of 2 height rows, from a multiple of height on */
   ptrdiff_t *lowest;       /* a ring: for each column, the last row of M that starts there */
   ptrdiff_t *rightmost;    /* a ring: for each row, the last column of M in the rows up to it */
@@ -99,6 +99,7 @@ static PetscErrorCode WindowCreate(BandLU *lu, Complex shift, Window *w)
   w->height = w->above + lu->depth + 1;
   PetscCall(PetscCalloc5(length * w->height, &w->columns, 2 * w->height * lu->border, &w->border, length, &w->lowest,
                          length, &w->rightmost, 2 * lu->rows.reach + 1, &w->row));
+  w->end = w->columns + length * w->height;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -118,32 +119,45 @@ INLINED double Size(Pair z)
   return fabs(z[0]) + fabs(z[1]);
 }
 
-/* Where an entry of M goes that no step has changed yet. */
-INLINED Pair *FreshEntry(const Window *w, ptrdiff_t i, ptrdiff_t j)
+/* The entry to the right of this one. */
+INLINED Pair *Beside(const Window *w, Pair *entry)
 {
-  return j >= 0 ? Entry(w, i, j) : &BorderColumn(w, 0, j + w->lu->border)[i];
+  entry += w->height - 1;
+  return entry < w->end ? entry : entry - (w->end - w->columns);
 }
 
-/* Brings row i of M - shift into the window. */
+/* Brings row i of M - shift into the window, without the zeros at its ends. */
 INLINED void Load(Window *w, ptrdiff_t i)
 {
   const BandLU *lu = w->lu;
   const PetscInt row = (PetscInt)(lu->direction > 0 ? lu->rows.first + i : lu->rows.last - 1 - i);
   const ptrdiff_t diagonal = i - lu->border / 2, direction = lu->direction;
-  ptrdiff_t first = diagonal, last = diagonal;
   PetscInt start = 0;
   int length = 0;
 
   lu->rows.row(lu->rows.context, row, &start, &length, w->row);
-  for (ptrdiff_t n = 0, j = diagonal + direction * (start - row); n < length; n++, j += direction) {
-    if (w->row[n] == 0) continue;
-    *FreshEntry(w, i, j) = (Pair){w->row[n], 0};
-    first = PetscMin(first, j);
-    last = PetscMax(last, j);
+  const double *values = &w->row[row - start]; /* from the diagonal */
+  const ptrdiff_t before = row - start, after = length - 1 - before;
+  ptrdiff_t first = direction > 0 ? -before : -after, last = direction > 0 ? after : before;
+  while (first < 0 && values[direction * first] == 0) first++;
+  while (last > 0 && values[direction * last] == 0) last--;
+  for (; diagonal + first < 0 && first <= last; first++) {
+    const ptrdiff_t j = diagonal + first + lu->border;
+    lu->entering[j * lu->border + i] = values[direction * first] - (first == 0 ? w->shift : 0);
   }
-  *FreshEntry(w, i, diagonal) -= (Pair){creal(w->shift), cimag(w->shift)};
-  w->lowest[PetscMax(first, 0) & w->mask] = i;
-  w->rightmost[i & w->mask] = PetscMax(last, w->rightmost[(i - 1) & w->mask]);
+  Pair *entry = Entry(w, i, diagonal + first);
+  for (ptrdiff_t n = first; n <= last; n++, entry = Beside(w, entry)) *entry = (Pair){values[direction * n], 0};
+  if (diagonal >= 0) *Entry(w, i, diagonal) -= (Pair){creal(w->shift), cimag(w->shift)};
+  w->lowest[PetscMax(diagonal + first, 0) & w->mask] = i;
+  w->rightmost[i & w->mask] = PetscMax(diagonal + last, w->rightmost[(i - 1) & w->mask]);
+}
+
+INLINED void LoadBorder(const Window *w)
+{
+  const int border = w->lu->border;
+
+  for (int j = 0; j < border; j++)
+    for (int i = 0; i < border; i++) BorderColumn(w, 0, j)[i] = ((const Pair *)w->lu->entering)[j * border + i];
 }
 
 /* Picks the largest of column[0 ... below] as the pivot; false if it is zero, or not a number. */
@@ -210,14 +224,15 @@ INLINED bool Apply(const Step *step, Pair column[], Pair *top)
 /* Applies step k to the columns after k, and moves the pivot row out of the window, into U. */
 INLINED void WriteUpper(const Window *w, ptrdiff_t k, const Step *step, Stream *end)
 {
-  Pair *values = (Pair *)end->values, top;
+  Pair *values = (Pair *)end->values, *column = Entry(w, k, k), top;
   uint16_t *codes = end->codes;
   size_t n = 0;
 
-  for (ptrdiff_t j = k + 1; j <= w->right; j++) {
-    if (!Apply(step, Entry(w, k, j), &top)) continue;
+  for (ptrdiff_t j = 1; j <= w->right - k; j++) {
+    column = Beside(w, column);
+    if (!Apply(step, column, &top)) continue;
     values[n] = Times(top, step->inverse);
-    codes[n++] = (uint16_t)(2 * (j - k));
+    codes[n++] = (uint16_t)(2 * j);
   }
   codes[n] = (uint16_t)n;
   *end = (Stream){(Complex *)(values + n), codes + n + 1};
@@ -241,27 +256,32 @@ INLINED void UpdateBorder(const Window *w, ptrdiff_t k, const Step *step)
 }
 
 /* Runs all steps; false at a zero pivot. It works on a copy of the window, which can then live in registers. */
-CLONED static bool Eliminate(Window w)
+INLINED bool Eliminate(Window w, bool reflects)
 {
   BandLU *lu = w.lu;
   Stream lower = lu->lower, upper = lu->upper;
 
   for (ptrdiff_t k = 0, loaded = 0; k < lu->steps; k++) {
-    Step step = {.reflects = lu->border > 0};
+    Step step = {.reflects = reflects};
     for (; loaded <= k + lu->depth && loaded < lu->count; loaded++) Load(&w, loaded);
-    for (ptrdiff_t j = 0; k == 0 && j < lu->border; j++)
-      for (ptrdiff_t i = 0; i < lu->border; i++) ((Pair *)lu->entering)[j * lu->border + i] = BorderColumn(&w, 0, j)[i];
+    if (reflects && k == 0) LoadBorder(&w);
     w.bottom = PetscMax(w.bottom, w.lowest[k & w.mask]);
     if (!ChoosePivot(Entry(&w, k, k), w.bottom - k, &step)) return false;
-    w.right = PetscMax(w.right, w.rightmost[(step.reflects ? w.bottom : k + (ptrdiff_t)step.pivot / 2) & w.mask]);
+    w.right = PetscMax(w.right, w.rightmost[(reflects ? w.bottom : k + (ptrdiff_t)step.pivot / 2) & w.mask]);
     WriteLower(Entry(&w, k, k), w.bottom - k, &step, &lower);
-    if (step.reflects) WriteWeights(&step, &lower);
+    if (reflects) WriteWeights(&step, &lower);
     WriteUpper(&w, k, &step, &upper);
-    UpdateBorder(&w, k, &step);
+    if (reflects) UpdateBorder(&w, k, &step);
   }
   lu->lower_end = lower;
   lu->upper_end = upper;
   return true;
+}
+
+/* Compiled once for each kind of step. */
+CLONED static bool EliminateAll(const Window *w)
+{
+  return w->lu->border > 0 ? Eliminate(*w, true) : Eliminate(*w, false);
 }
 
 static void KeepWhatIsLeft(const Window *w)
@@ -281,7 +301,7 @@ PetscErrorCode BandLUFactor(BandLU *lu, Complex shift, bool *singular)
 
   PetscFunctionBeginUser;
   PetscCall(WindowCreate(lu, shift, &w));
-  *singular = !Eliminate(w);
+  *singular = !EliminateAll(&w);
   KeepWhatIsLeft(&w);
   PetscCall(PetscFree5(w.columns, w.border, w.lowest, w.rightmost, w.row));
   PetscFunctionReturn(PETSC_SUCCESS);

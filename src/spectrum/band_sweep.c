@@ -9,7 +9,7 @@ enum { PREFETCH = 192 };
 INLINED void Prefetch(const Pair *values, intptr_t ahead)
 {
   const uintptr_t address = (uintptr_t)values + (uintptr_t)ahead * sizeof(Pair);
-  for (uintptr_t line = 0; line < 3; line++) __builtin_prefetch((const void *)(address + 64 * line)); // NOLINT
+  for (uintptr_t line = 0; line < 3; line++) __builtin_prefetch((const void *)(address + 64 * line));
 }
 
 /* y holds the rows up to depth; the others are fetched from b just before a step can change them. */
