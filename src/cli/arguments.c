@@ -167,7 +167,7 @@ static bool Apply(const Line *line, const char *name, const char *value)
   if (!option) return Store(line, name, value);
   if (option->kind == TAKES_NOTHING)
     return !*value || IsBoolean(value) ? Store(line, option->name, value) : Refuse(line, "%s takes no value", name);
-  /* An end where no wave enters has no conditions. */
+  /* An end where no wave enters has no conditions, and an empty value is as good as none. */
   if (!*value && strncmp(option->name, "-bc_", 4) != 0)
     return Refuse(line, "%s needs a value, as in %s %s", option->name, option->name, option->example);
   if (strcmp(option->name, "-options_file") == 0) return Include(line, Locate(line, value, beside));

@@ -61,8 +61,9 @@ static PetscErrorCode StartPetsc(const Arguments *arguments, char **argv)
   SetSignals();
   for (int i = 0; i < arguments->count; i++) {
     const Argument *argument = &arguments->list[i];
+    const Option *option = OptionFind(argument->name);
 
-    if (OptionFind(argument->name) && strcmp(argument->name, "-help") != 0)
+    if (option && (argument->value || option->kind == TAKES_NOTHING) && strcmp(option->name, "-help") != 0)
       PetscCall(PetscOptionsSetValue(NULL, argument->name, argument->value));
   }
   return PETSC_SUCCESS;

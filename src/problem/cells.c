@@ -6,6 +6,14 @@
 static const char digits[] = "0123456789";
 static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
 
+/* A spreadsheet's #N/A, #REF! or #DIV/0! is a cell. */
+static bool StartsComment(const char *text)
+{
+  if (*text != '#') return false;
+  const size_t length = strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+  return strncmp(text, "#N/A", 4) != 0 && (length < 3 || (text[1 + length] != '!' && text[1 + length] != '?'));
+}
+
 /* Where a cell that starts at line ends. Separators do not count within its quotes or its brackets. */
 static const char *CellEnd(const char *line, char separator)
 {
@@ -13,7 +21,7 @@ static const char *CellEnd(const char *line, char separator)
   const char *end = quote ? quote : line;
 
   for (int depth = 0; *end; end++) {
-    if (depth == 0 && (*end == separator || *end == '#' || (separator == ' ' && *end == '\t'))) break;
+    if (depth == 0 && (*end == separator || StartsComment(end) || (separator == ' ' && *end == '\t'))) break;
     if (*end == '[' || *end == '(') depth++;
     if ((*end == ']' || *end == ')') && depth > 0) depth--;
   }

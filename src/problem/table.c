@@ -1,47 +1,11 @@
-/* Reads a table as spreadsheets and scripts save it. The first line that is all numbers shows the separator; the
- * header stands above it, and whatever stands above the header is a title. Nothing is guessed: a file that can be
- * read in two ways is refused. */
-#include "problem/table.h"
-
+/* A table as functions of x. */
 #include <stdarg.h>
-#include <strings.h>
 
 #include "base/hash.h"
-#include "problem/cells.h"
 #include "problem/spline.h"
-#include "problem/text.h"
+#include "problem/table_impl.h"
 
-enum { MAX_MEBIBYTES = 32, MAX_PREAMBLE = 1000 };
-
-/* Here column 0 is x. */
-struct Table {
-  char *path;
-  int rows, columns;
-  int low_line, high_line; /* of the least and the greatest x */
-  char name[TABLE_MAX_COLUMNS][CELL_LENGTH];
-  double *value[TABLE_MAX_COLUMNS], *slope[TABLE_MAX_COLUMNS];
-};
-
-/* The first number seen with some decimal mark. */
-typedef struct {
-  int line;
-  char cell[CELL_LENGTH];
-  bool certain; /* of one number at least, the mark cannot part thousands */
-} MarkSeen;
-
-typedef struct {
-  Table *table;
-  char *rest;                   /* the text not yet read */
-  char *preamble[MAX_PREAMBLE]; /* the lines up to the first row of numbers, which is the last of them */
-  int line;                     /* lines read */
-  char separator;
-  int indent; /* empty columns before x */
-  Cells cells;
-  MarkSeen point, comma;
-} Reader;
-
-static __attribute__((format(printf, 3, 4))) PetscErrorCode Refuse(const Table *table, int line, const char *format,
-                                                                   ...)
+PetscErrorCode TableRefuse(const Table *table, int line, const char *format, ...)
 {
   char reason[512];
   va_list arguments;
@@ -50,204 +14,6 @@ static __attribute__((format(printf, 3, 4))) PetscErrorCode Refuse(const Table *
   (void)vsnprintf(reason, sizeof reason, format, arguments);
   va_end(arguments);
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "-profile %s, line %d: %s", table->path, line, reason);
-}
-
-static int CountNumbers(const Cells *cells, int *words)
-{
-  CellNumber number;
-  int count = 0;
-
-  *words = 0;
-  for (int i = 0; i < PetscMin(cells->count, TABLE_MAX_COLUMNS); i++) {
-    if (CellReadNumber(cells->text[i], &number)) count++;
-    else if (*cells->text[i]) ++*words;
-  }
-  return count;
-}
-
-/* Blanks are tried before commas, so that "0,1 2,5" is two numbers; "0, 1" is not, since "0," is no number. */
-static bool FindSeparator(Reader *reader, const char *line)
-{
-  for (const char *separator = "; ,|"; *separator; separator++) {
-    int words;
-
-    reader->separator = *separator;
-    CellsSplit(line, *separator, &reader->cells);
-    if (CountNumbers(&reader->cells, &words) >= 2 && words == 0) return true;
-  }
-  return false;
-}
-
-static PetscErrorCode ReadPreamble(Reader *reader)
-{
-  int suspect = 0; /* the first line that starts as a number does */
-
-  PetscFunctionBeginUser;
-  for (char *line; reader->line < MAX_PREAMBLE && (line = TextNextLine(&reader->rest));) {
-    reader->preamble[reader->line++] = line;
-    if (FindSeparator(reader, line)) PetscFunctionReturn(PETSC_SUCCESS);
-    if (!suspect && strspn(line + strspn(line, " \t\"+-."), "0123456789") > 0) suspect = reader->line;
-  }
-  CheckInput(suspect, "-profile %s has no rows of numbers; it needs a header such as x,T and a row for each x",
-             reader->table->path);
-  PetscCall(Refuse(reader->table, suspect,
-                   "'%.60s' is not a row of two or more plain numbers parted by commas, semicolons, tabs or spaces",
-                   reader->preamble[suspect - 1]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static bool NamesX(const char *cell)
-{
-  char name[CELL_LENGTH];
-
-  CellReadName(cell, name);
-  return strcasecmp(name, "x") == 0;
-}
-
-static int Indent(const Cells *cells)
-{
-  int indent = 0;
-
-  while (indent < PetscMin(cells->count, TABLE_MAX_COLUMNS) - 1 && !*cells->text[indent]) indent++;
-  return indent;
-}
-
-/* The header is the nearest line above the numbers that names x first, so that a row of units may come between them.
- * If there is none it is the nearest line with any text, comments last. Returns its number, or 0. */
-static int FindHeader(Reader *reader)
-{
-  const Cells *cells = &reader->cells;
-  int plain = 0, comment = 0;
-
-  for (int line = reader->line - 1; line >= 1; line--) {
-    const char *text = reader->preamble[line - 1];
-    int words;
-
-    CellsSplit(text, reader->separator, &reader->cells);
-    const bool is_comment = cells->count == 0, has_numbers = CountNumbers(cells, &words) > 0;
-    CellsSplitHeader(text, reader->separator, &reader->cells);
-    if (cells->count == 0) continue;
-    if (cells->count >= 2 && NamesX(cells->text[Indent(cells)]) && !(is_comment && plain)) return line;
-    if (is_comment && !comment) comment = line;
-    if (!is_comment && !plain && !has_numbers && !strchr("[(", *cells->text[Indent(cells)])) plain = line;
-  }
-  return plain ? plain : comment;
-}
-
-static PetscErrorCode ReadHeader(Reader *reader, int line)
-{
-  Table *table = reader->table;
-  const Cells *cells = &reader->cells;
-
-  PetscFunctionBeginUser;
-  CellsSplitHeader(reader->preamble[line - 1], reader->separator, &reader->cells);
-  if (cells->count > TABLE_MAX_COLUMNS)
-    PetscCall(Refuse(table, line, "%d columns are too many; the limit is %d", cells->count, TABLE_MAX_COLUMNS));
-  reader->indent = Indent(cells);
-  table->columns = cells->count - reader->indent;
-  if (table->columns < 2)
-    PetscCall(Refuse(table, line, "the header must name x and the other columns, parted as the numbers below are"));
-  for (int j = 1; j < table->columns; j++) {
-    const char *cell = cells->text[reader->indent + j];
-
-    CellReadName(cell, table->name[j]);
-    if (!*table->name[j])
-      PetscCall(Refuse(table, line, "column %d, '%s', needs a name in Latin letters, such as T or rho", j + 1, cell));
-    if (NamesX(cell) && !NamesX(cells->text[reader->indent]))
-      PetscCall(Refuse(table, line, "x is in column %d; make it the first", j + 1));
-    for (int k = 1; k < j; k++)
-      if (strcmp(table->name[k], table->name[j]) == 0)
-        PetscCall(Refuse(table, line, "two columns are named %s; rename one", table->name[j]));
-  }
-  for (int j = 0; j < table->columns; j++) PetscCall(PetscMalloc1(TABLE_MAX_ROWS, &table->value[j]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadCell(Reader *reader, int line, int column)
-{
-  Table *table = reader->table;
-  const char *cell = reader->indent + column < reader->cells.count ? reader->cells.text[reader->indent + column] : "";
-  const char *name = column ? table->name[column] : "x";
-  CellNumber number;
-
-  PetscFunctionBeginUser;
-  if (!*cell) PetscCall(Refuse(table, line, "the cell of %s is empty or missing; fill it in or delete the row", name));
-  if (!CellReadNumber(cell, &number))
-    PetscCall(Refuse(table, line, "%s is '%s', which is not a plain finite number such as 1234.5", name, cell));
-  table->value[column][table->rows] = number.value + 0.0; /* -0 and 0 get one fingerprint */
-  if (!number.mark) PetscFunctionReturn(PETSC_SUCCESS);
-
-  MarkSeen *seen = number.mark == '.' ? &reader->point : &reader->comma;
-  const MarkSeen *other = number.mark == '.' ? &reader->comma : &reader->point;
-  if (other->line)
-    PetscCall(Refuse(table, line,
-                     "'%s' is ambiguous beside '%s' in line %d; use one decimal mark, and none for thousands", cell,
-                     other->cell, other->line));
-  if (!seen->line) {
-    seen->line = line;
-    PetscCall(PetscStrncpy(seen->cell, cell, sizeof seen->cell));
-  }
-  seen->certain = seen->certain || !number.ambiguous;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Checks the x of the row being read against those before it. */
-static PetscErrorCode CheckOrder(const Table *table, int line)
-{
-  const double *x = table->value[0];
-  const int i = table->rows;
-
-  PetscFunctionBeginUser;
-  if (i == 0 || (x[i] != x[i - 1] && (x[i] > x[i - 1]) == (x[1] > x[0]))) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int k = 0; k < i; k++)
-    if (x[k] == x[i]) PetscCall(Refuse(table, line, "x = %.10g is repeated; keep one row for each x", x[i]));
-  PetscCall(Refuse(table, line, "x = %.10g is out of order after %.10g; sort the rows by x", x[i], x[i - 1]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Adds the row that has been split into reader->cells. */
-static PetscErrorCode ReadRow(Reader *reader, int line)
-{
-  Table *table = reader->table;
-  const int count = reader->cells.count - Indent(&reader->cells);
-
-  PetscFunctionBeginUser;
-  if (table->rows == TABLE_MAX_ROWS)
-    PetscCall(Refuse(table, line, "too many rows; the limit is %d, so thin the table out", TABLE_MAX_ROWS));
-  if (reader->cells.count > reader->indent + table->columns || Indent(&reader->cells) < reader->indent)
-    PetscCall(Refuse(table, line, "%d cells under a header of %d are ambiguous; %s", count, table->columns,
-                     reader->separator == ',' ? "name every column, and with decimal commas part cells by semicolons"
-                                              : "name every column"));
-  for (int j = 0; j < table->columns; j++) PetscCall(ReadCell(reader, line, j));
-  PetscCall(CheckOrder(table, line));
-  if (table->rows++ == 0) table->low_line = line;
-  table->high_line = line;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadRows(Reader *reader, int header)
-{
-  PetscFunctionBeginUser;
-  /* Just under the header, a line without a number is one of units; any other is a row, if a faulty one. */
-  for (int line = header + 1, words; line <= reader->line; line++) {
-    CellsSplit(reader->preamble[line - 1], reader->separator, &reader->cells);
-    if (CountNumbers(&reader->cells, &words) > 0) PetscCall(ReadRow(reader, line));
-  }
-  for (const char *text; (text = TextNextLine(&reader->rest));) {
-    reader->line++;
-    CellsSplit(text, reader->separator, &reader->cells);
-    if (reader->cells.count > 0) PetscCall(ReadRow(reader, reader->line));
-  }
-  if (reader->table->rows < 2)
-    PetscCall(Refuse(reader->table, reader->table->low_line, "one row is not enough; give rows from x = 0 to x = L"));
-
-  /* Where semicolons part the cells, a point may part thousands as well. */
-  const MarkSeen *seen = reader->point.line && reader->separator == ';' ? &reader->point : &reader->comma;
-  if (seen->line && !seen->certain)
-    PetscCall(Refuse(reader->table, seen->line,
-                     "'%s' is ambiguous; write %s0 if that is a decimal mark, and leave out marks between thousands",
-                     seen->cell, seen->cell));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void Reverse(Table *table)
@@ -265,7 +31,7 @@ static void Reverse(Table *table)
     }
 }
 
-static PetscErrorCode FitSplines(Table *table)
+PetscErrorCode TableFit(Table *table)
 {
   PetscFunctionBeginUser;
   if (table->value[0][0] > table->value[0][1]) Reverse(table);
@@ -276,50 +42,6 @@ static PetscErrorCode FitSplines(Table *table)
       CheckInput(isfinite(table->slope[j][i]), "-profile %s: the slope of %s overflows; check the spacing of x",
                  table->path, table->name[j]);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadTable(Reader *reader, const char *path)
-{
-  PetscFunctionBeginUser;
-  PetscCall(PetscStrallocpy(path, &reader->table->path));
-  PetscCall(ReadPreamble(reader));
-  const int header = FindHeader(reader);
-  if (!header) PetscCall(Refuse(reader->table, reader->line, "the numbers need a header above them, such as x,T"));
-  PetscCall(ReadHeader(reader, header));
-  PetscCall(ReadRows(reader, header));
-  PetscCall(FitSplines(reader->table));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TableParse(const char *path, const char *bytes, size_t length, Table **table)
-{
-  char *text;
-
-  PetscFunctionBeginUser;
-  CheckInput(length <= (size_t)MAX_MEBIBYTES << 20, "-profile %s is too large; the limits are %d MiB and %d rows", path,
-             MAX_MEBIBYTES, TABLE_MAX_ROWS);
-  const char *failure = TextDecode(bytes, length, &text);
-  CheckInput(!failure, "-profile %s cannot be read: %s", path, failure);
-  PetscErrorCode error = PetscNew(table);
-  if (!error) error = ReadTable(&(Reader){.table = *table, .rest = text}, path);
-  free(text);
-  if (error) PetscCall(TableDestroy(table));
-  PetscCall(error);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode TableRead(MPI_Comm comm, const char *path, Table **table)
-{
-  char *bytes;
-  size_t length;
-
-  PetscFunctionBeginUser;
-  const char *failure = TextLoad(comm, path, (size_t)MAX_MEBIBYTES << 20, &bytes, &length);
-  CheckInput(!failure, "-profile %s cannot be read: %s", path, failure);
-  const PetscErrorCode error = TableParse(path, bytes, length, table);
-  free(bytes);
-  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -364,9 +86,9 @@ PetscErrorCode TableCheckCovers(const Table *table, double L)
 
   PetscFunctionBeginUser;
   if (!(low <= slack && high >= L - slack))
-    PetscCall(Refuse(table, low <= slack ? table->high_line : table->low_line,
-                     "x runs from %.10g to %.10g, which does not cover [0, L] = [0, %.10g]; add rows or change -L", low,
-                     high, L));
+    PetscCall(TableRefuse(table, low <= slack ? table->high_line : table->low_line,
+                          "x runs from %.10g to %.10g, which does not cover [0, L] = [0, %.10g]; add rows or change -L",
+                          low, high, L));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

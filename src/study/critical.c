@@ -51,7 +51,7 @@ static double Scale(const Search *search, double x)
  * toward the unstable value far, and if g is linear there, follow it back to zero. */
 static bool Extrapolate(const Search *search, double x, double far)
 {
-  double step = copysign(1e-7 * Scale(search, x), far - x);
+  double step = copysign(1e-7 * fabs(x) + 1e-8 * search->width, far - x);
   Sample s[3];
 
   for (;; step *= 30) {
@@ -142,6 +142,21 @@ static void Locate(const Search *search, const Sample samples[], int stride)
   }
 }
 
+/* A bracket may end on the edge itself, as R0 = 0:1 does for a lossless wall. A look just beyond that end tells. */
+static void LookBeyond(const Search *search, Sample end, Sample neighbour)
+{
+  Crossing *crossing = search->crossing;
+  const Crossing before = *crossing;
+
+  if (crossing->crossings > 0 || end.verdict != SBP_NEUTRAL || neighbour.verdict != SBP_STABLE) return;
+  const Sample beyond = Probe(search, end.x + 1e-4 * (end.x - neighbour.x));
+  *crossing = before;
+  if (beyond.verdict != SBP_UNSTABLE) return;
+  crossing->crossings = 1;
+  crossing->unstable_above = beyond.x > end.x;
+  Settle(search, end.x, end.frequency);
+}
+
 void CriticalSearch(const Range *bracket, JudgeFn judge, void *context, Crossing *crossing)
 {
   const Search search = {judge, context, fabs(bracket->to - bracket->from), crossing};
@@ -156,4 +171,6 @@ void CriticalSearch(const Range *bracket, JudgeFn judge, void *context, Crossing
   for (int i = 0; i < scan.count; i++)
     if (i % stride) samples[i] = Probe(&search, RangeValue(&scan, i));
   Locate(&search, samples, 1);
+  LookBeyond(&search, samples[0], samples[1]);
+  LookBeyond(&search, samples[scan.count - 1], samples[scan.count - 2]);
 }

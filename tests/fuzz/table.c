@@ -1,0 +1,23 @@
+/* Tables of -profile: what is accepted has ascending x and splines that can be evaluated. */
+#include "problem/table.h"
+#include "fuzz.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+  const double *x;
+  Table *table;
+  int rows;
+
+  free(Begin(data, size));
+  if (!Accepted(TableParse("fuzz.csv", (const char *)data, size, &table))) return 0;
+  TableKnots(table, &rows, &x);
+  Require(rows >= 2 && TableColumnCount(table) >= 1);
+  for (int i = 1; i < rows; i++) Require(x[i] > x[i - 1]);
+  for (int j = 0; j < TableColumnCount(table); j++) {
+    Require(*TableColumnName(table, j));
+    (void)TableEval(table, j, x[rows - 1]);
+  }
+  (void)Accepted(TableCheckCovers(table, 1));
+  Require(!TableDestroy(&table));
+  return 0;
+}

@@ -1,0 +1,165 @@
+"""Sweeps, critical values, and resuming. The expected values are closed forms."""
+import math
+import os
+import resource
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from conftest import BINARY, ROOT, execute
+
+LENGTH = ("-options_file", ROOT / "runs/critical_length.opts")
+LONG = ("-case", "4b", "-sweep", "R0=0.1:1:300", "-output", "run")
+
+
+def test_sweep_of_two_parameters(sbpspec):
+    """With b = c = d = 0 and unit speed the growth rate is a / 2 + ln(R0 RL) / (2 L)."""
+    args = ("-define", "k=1,q=2*k", "-a", "q", "-R0", 0.5, "-sweep", "k=-1:1:5,L=1:pi:3")
+    r = sbpspec(*args)
+    assert list(r.rows[0]) == ["k", "L", "growth_rate", "frequency", "verdict", "status"]
+    assert [row["k"] for row in r.rows[::3]] == [-1, -0.5, 0, 0.5, 1] and r.rows[2]["L"] == math.pi
+    for row in r.rows:
+        growth = row["k"] + math.log(0.5) / (2 * row["L"])
+        assert row["growth_rate"] == pytest.approx(growth, abs=1e-9)
+        assert (row["verdict"], row["status"]) == ("unstable" if growth > 0 else "stable", "ok")
+    assert (r.json["task"], r.json["parameters"], r.json["complete"]) == ("sweep", ["k", "L"], True)
+    assert sbpspec(*args, ranks=3).rows == r.rows
+    assert not list(sbpspec.dir.glob("*.journal"))
+
+
+def test_a_failed_point_is_marked_and_the_rest_go_on(sbpspec):
+    r = sbpspec("-define", "k=-1", "-speed", "k", "-R0", 0.5, "-sweep", "k=-1:2:4", ranks=2, status=2)
+    assert [row["status"].split(":")[0] for row in r.rows] == ["failed", "failed", "ok", "ok"]
+    assert "-speed" in r.rows[0]["status"] and r.rows[0]["growth_rate"] is None
+    assert r.rows[3]["growth_rate"] == pytest.approx(math.log(0.5) / 2, abs=1e-9)
+    assert r.stderr == "" and not r.json["complete"]
+
+
+def test_critical_length(sbpspec):
+    r = sbpspec(*LENGTH, ranks=2)
+    assert r.json["critical_value"] == pytest.approx(3 * math.pi / 4 + math.atan(0.5), abs=1e-9)
+    assert r.json["frequency"] == pytest.approx(0, abs=1e-7)
+    assert (r.json["task"], r.json["critical_parameter"], r.json["unstable_side"]) == ("critical", "L", "above")
+
+
+@pytest.mark.parametrize("script, args", [
+    ("study.slurm", ["-sweep", "R0=-0.5:0.5:5"]),
+    ("solve.slurm", ["-N", "200", "-eps_nev", "10", "-output", "curve"]),
+])
+def test_slurm_scripts(sbpspec, script, args):
+    """A shell function stands in for srun."""
+    (sbpspec.dir / "runs").symlink_to(ROOT / "runs")
+    execute(["bash", "-c", f'srun() {{ "$@"; }}; . runs/{script} "$@"', script, *args], sbpspec.dir,
+            env={"SBPSPEC": str(BINARY), "SLURM_JOB_ID": "1"})
+    assert (sbpspec.dir / "curve.csv").exists()
+
+
+def test_neutral_curve(sbpspec):
+    r = sbpspec(*LENGTH, "-sweep", "R0=-0.5:0.5:5", ranks=2)
+    assert list(r.rows[0])[:4] == ["R0", "critical_value", "frequency", "status"] and len(r.rows) == 5
+    for row in r.rows:
+        assert row["critical_value"] == pytest.approx(3 * math.pi / 4 + math.atan(row["R0"]), abs=1e-9)
+
+
+def test_no_crossing(sbpspec):
+    r = sbpspec(*LENGTH, "-critical", "L=1:2")
+    assert r.json["critical_value"] is None and r.json["complete"]
+    assert r.rows[0]["status"] == "no crossing: stable throughout" and "no crossing" in r.stdout
+
+
+@pytest.mark.parametrize("args, value, side, crossings", [
+    (["-a", "1-k^2", "-critical", "k=-2:3"], -1, "above", 2),  # both ends are stable
+    (["-a", "1-k^2", "-critical", "k=3:-2"], 1, "below", 2),
+    (["-a", "1", "-critical", "R0=0:1"], math.exp(-2), "above", 1),  # the growth rate starts at -infinity
+    (["-a", "max(0,k-0.3)", "-critical", "k=0:1"], 0.3, "above", 1),  # neutral over a range
+    (["-critical", "R0=0.5:1"], 1, "above", 1),  # at the end of the bracket
+    (["-L", 1e-3, "-speed", 2e8, "-R0", 0.5, "-a", "k", "-critical", "k=0:1e12"], 2e11 * math.log(2), "above", 1),
+])
+def test_awkward_crossings(sbpspec, args, value, side, crossings):
+    row, = sbpspec("-define", "k=0", *args).rows
+    assert row["critical_value"] == pytest.approx(value, rel=1e-9)
+    assert (row["status"], row["unstable_side"], row["crossings"]) == ("ok", side, crossings)
+
+
+@pytest.mark.parametrize("args, saying", [
+    (["-sweep", "k=0:2"], "from:to:count"),
+    (["-sweep", "z=0:2:3"], "-define z"),
+    (["-sweep", "k=0:2:2.5"], "whole number"),
+    (["-sweep", "k=0:2:1000,L=1:2:1000"], "limit"),
+    (["-sweep", "k=0:2:3,L=1:2:3,R0=0:1:3"], "one or two"),
+    (["-sweep", "k=0:2:3", "-critical", "k=0:1"], "both vary k"),
+    (["-critical", "k=1:1"], "must differ"),
+    (["-sweep", "status=0:1:2"], "another name"),
+    (["-sweep", "k=0:2:3", "-speed", "-1"], "-speed"),
+    (["-sweep", "k=0:2:3", "-resume"], "-output"),
+])
+def test_bad_studies(sbpspec, args, saying):
+    sbpspec.refuses("-define", "k=1,status=1", *args, saying=saying)
+
+
+def start(sbpspec, args, points, ranks=1):
+    """Starts a study, and returns once its journal has that many points."""
+    journal = sbpspec.dir / "run.journal"
+    process = subprocess.Popen(sbpspec.command(*args, ranks=ranks), cwd=sbpspec.dir, stdin=subprocess.DEVNULL,
+                               stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    while process.poll() is None and not (journal.exists() and journal.read_bytes().count(b"\n") > points):
+        time.sleep(0.002)
+    return process
+
+
+def interrupt(sbpspec, args, how, points, ranks=1):
+    with start(sbpspec, args, points, ranks) as process:
+        process.send_signal(how)
+        assert "PETSC ERROR" not in process.communicate(timeout=60)[1]
+    return process.returncode
+
+
+def test_resume_gives_the_table_of_an_unbroken_run(sbpspec):
+    table, journal = sbpspec.dir / "run.csv", sbpspec.dir / "run.journal"
+    sbpspec(*LONG, "-output", "whole")
+    whole = (sbpspec.dir / "whole.csv").read_text()
+
+    assert interrupt(sbpspec, LONG, signal.SIGTERM, 10) == 2
+    assert whole.startswith(table.read_text()) and 10 < len(table.read_text().splitlines()) < 300
+    before = journal.read_bytes()
+    for change in (["-b", "x"], ["-sweep", "R0=0.1:1:301"]):
+        sbpspec.refuses(*LONG, *change, "-resume", saying="different problem", ranks=2)
+    assert journal.read_bytes() == before
+
+    os.truncate(journal, len(before) - 9)
+    assert interrupt(sbpspec, (*LONG, "-resume"), signal.SIGKILL, before.count(b"\n") + 10) == -signal.SIGKILL
+    journal.write_bytes(journal.read_bytes().replace(b" ok", b"1 ok", 1))
+    r = sbpspec(*LONG, "-resume", ranks=3)
+    assert " 0 of 300" not in r.stdout and table.read_text() == whole and not journal.exists()
+    sbpspec.refuses(*LONG, "-b", "x", "-resume", saying="different problem")
+
+
+def test_an_interrupted_study_leaves_an_earlier_result(sbpspec):
+    sbpspec("-sweep", "R0=0.1:1:3", "-output", "run")
+    before = [(sbpspec.dir / name).read_bytes() for name in ("run.csv", "run.json")]
+    interrupt(sbpspec, (*LONG, "-sweep", "R0=0.1:1:30000"), signal.SIGTERM, 10, ranks=2)
+    assert [(sbpspec.dir / name).read_bytes() for name in ("run.csv", "run.json")] == before
+    assert "run.previous.journal" in sbpspec("-sweep", "R0=0.1:1:3", "-output", "run").stdout
+
+
+def test_resume_knows_a_table_by_its_numbers(sbpspec):
+    args = ("-speed", "v", "-sweep", "R0=0.5:0.9:2", "-output", "run", "-resume")
+    (sbpspec.dir / "a.csv").write_text("x,v\n0,1\n2,1.5\n")
+    (sbpspec.dir / "b.csv").write_text("x;v\n2;1,5\n0;1\n")
+    sbpspec(*args, "-profile", "a.csv")
+    sbpspec(*args, "-profile", "b.csv")
+    (sbpspec.dir / "b.csv").write_text("x;v\n2;1,6\n0;1\n")
+    sbpspec.refuses(*args, "-profile", "b.csv", saying="different problem")
+
+
+@pytest.mark.slow
+def test_one_rank_that_fails_alone_ends_the_run(sbpspec):
+    """Rank 0 finds no room for the journal while the others work on. MPI has made its own files by then."""
+    with start(sbpspec, (*LONG, "-sweep", "R0=0.1:1:100000"), 1, ranks=3) as process:
+        for rank in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split():
+            resource.prlimit(int(rank), resource.RLIMIT_FSIZE, (1, 1))
+        stderr = process.communicate(timeout=30)[1]
+    assert process.returncode == 1 and stderr.count("sbpspec:") == 1 and "-output: cannot write run." in stderr

@@ -1,0 +1,52 @@
+"""Tabulated profiles, through the command. tests/unit/table.c has the layouts and the faults one by one."""
+import math
+import random
+
+import pytest
+from scipy.integrate import quad
+from scipy.interpolate import CubicSpline
+
+DUCT = ("-system_A", "0,1;1.4*287*T,0", "-L", 4, "-bc_left", "0,1", "-bc_right", "1,0")
+
+
+def test_duct_from_41_rows(sbpspec):
+    rows = [f"{i / 10};{500 - 5 * i}".replace(".", ",") for i in range(40, -1, -1)]
+    (sbpspec.dir / "duct.csv").write_text("\r\n".join(["Temperature", "", "x [m];T [°K]", *rows]), encoding="utf-16")
+    r = sbpspec(*DUCT, "-profile", "duct.csv", "-eps_nev", 24, ranks=2)
+    hertz = sorted(row["im"] / (2 * math.pi) for row in r.rows if row["label"] == "physical" and row["im"] > 0)
+    assert hertz[:4] == pytest.approx([23.5885485, 74.1617614, 124.0384529, 173.8212450], rel=1e-6)
+    assert r.json["verdict"] == "neutral"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_tables_are_interpolated_as_scipy_does(sbpspec, seed):
+    """With b = c = 0 the growth rate is (ln(R0 RL) + int (a + d) / speed) / (2 int 1 / speed)."""
+    rng = random.Random(seed)
+    n = rng.randrange(5, 30)
+    x = [0, *(2 * (i + rng.uniform(-0.3, 0.3)) / n for i in range(1, n)), 2]
+    v, q = [2 + math.sin(3 * at) + rng.uniform(-0.02, 0.02) for at in x], [rng.uniform(-1, 1) for _ in x]
+    separator, mark = [(",", "."), (";", ","), ("\t", ","), ("  ", ".")][seed]
+    lines = [separator.join(repr(value).replace(".", mark) for value in row) for row in zip(x, v, q)]
+    (sbpspec.dir / "t.txt").write_text("\n".join([separator.join("xvq"), *lines[::rng.choice([1, -1])]]))
+    r = sbpspec("-profile", "t.txt", "-speed", "v", "-a", "q", "-sweep", "R0=0.5:0.5:1")
+
+    speed, gain = CubicSpline(x, v), CubicSpline(x, q)
+    time = quad(lambda at: 1 / speed(at), 0, 2, points=x, limit=200)[0]
+    total = quad(lambda at: gain(at) / speed(at), 0, 2, points=x, limit=200)[0]
+    assert r.rows[0]["growth_rate"] == pytest.approx((math.log(0.5) + total) / (2 * time), abs=1e-9)
+
+
+@pytest.mark.parametrize("content, saying", [
+    ("x,T\n0,500\n2,\n4,300\n", "line 3"),
+    ("x,T\n0,500\n2,400\n3.9,300\n", ["line 4", "does not cover"]),
+    ("x,T\n" + "".join(f"{i},500\n" for i in range(20001)), "20000"),
+    (",".join(["x", *(f"c{j}" for j in range(64))]) + "\n" + ",".join("0" * 65), "limit is 64"),
+], ids=["empty", "short", "long", "wide"])
+def test_bad_tables(sbpspec, content, saying):
+    (sbpspec.dir / "t.csv").write_text(content)
+    assert "t.csv" in sbpspec.refuses(*DUCT, "-profile", "t.csv", saying=saying, ranks=2).stderr
+
+
+@pytest.mark.parametrize("path, saying", [("missing.csv", "No such file"), (".", "directory"), ("/dev/zero", "32 MiB")])
+def test_files_that_are_no_table(sbpspec, path, saying):
+    sbpspec.refuses(*DUCT, "-profile", path, saying=saying)

@@ -1,0 +1,77 @@
+/* The search for a critical value, on growth rates whose edge is known. */
+#include "study/critical.h"
+#include "check.h"
+
+typedef enum { SMOOTH, FROM_NOTHING, STEADY_MODE, COLLISION, JUMP, BLURRED, BUMP, HIDDEN, NEVER } Shape;
+
+typedef struct {
+  Shape shape;
+  double edge, unit; /* of the parameter; a negative unit puts the unstable side below */
+  int calls;
+} Model;
+
+static double Growth(Shape shape, double d)
+{
+  switch (shape) {
+  case FROM_NOTHING: return d > -0.01 ? log1p(100 * d) : -INFINITY;
+  case STEADY_MODE: return fmax(0, d + d * d * d);
+  case COLLISION: return sqrt(fmax(0, d));
+  case JUMP: return d > 0 ? 1 : -INFINITY;
+  case BLURRED: return fabs(d) < 1e-9 ? NAN : d;
+  case BUMP: return d * (0.05 - d);
+  case HIDDEN: return fabs(d) < 0.01 ? NAN : d;
+  case NEVER: return -1 - d * d;
+  default: return expm1(2 * d);
+  }
+}
+
+static void JudgeModel(double value, Judgement *judgement, void *context)
+{
+  Model *model = context;
+  const double d = (value - model->edge) / model->unit, growth = Growth(model->shape, d);
+
+  model->calls++;
+  *judgement = (Judgement){SBP_NEUTRAL, 0, 3 + d, INFINITY, "because"};
+  if (fabs(growth) <= 1e-9) return;
+  judgement->verdict = isnan(growth) ? SBP_UNDECIDED : (growth > 0 ? SBP_UNSTABLE : SBP_STABLE);
+  judgement->growth_rate = growth;
+}
+
+static PetscErrorCode TestModel(Model model, double before, double after)
+{
+  const Range bracket = {.from = model.edge - before * model.unit, .to = model.edge + after * model.unit};
+  const double tolerance = model.shape == BLURRED ? 1e-7 : 1e-10;
+  Crossing crossing;
+
+  PetscFunctionBeginUser;
+  CriticalSearch(&bracket, JudgeModel, &model, &crossing);
+  Expect(crossing.crossings == (model.shape == NEVER ? 0 : 1 + (model.shape == BUMP)), "shape %d", model.shape);
+  if (model.shape >= HIDDEN) {
+    Expect(isnan(crossing.value) && isnan(crossing.obstacle) == (model.shape == NEVER), "a value out of nothing");
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  Expect(fabs(crossing.value - model.edge) <= tolerance * fabs(model.unit), "shape %d is off by %g", model.shape,
+         (crossing.value - model.edge) / model.unit);
+  ExpectNear(crossing.frequency, 3, 10 * tolerance);
+  Expect(crossing.unstable_above == (model.unit > 0), "the wrong side");
+  Expect(model.shape != SMOOTH || after == 0 || model.calls <= 22, "%d verdicts for a smooth crossing", model.calls);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  uint64_t seed = 2;
+
+  PetscCall(SlepcInitialize(&argc, &argv, NULL, NULL));
+  for (int trial = 0; trial < 200; trial++)
+    for (Shape shape = SMOOTH; shape <= NEVER; shape++) {
+      const double unit = (trial % 2 ? -1 : 1) * pow(10, Uniform(&seed, -8, 8));
+      const double edge = trial % 5 ? unit * Uniform(&seed, -3, 3) : 0, before = Uniform(&seed, 0.1, 0.7);
+
+      PetscCall(TestModel((Model){shape, edge, unit, 0}, before, trial % 3 ? Uniform(&seed, 0.1, 0.7) : before));
+    }
+  PetscCall(TestModel((Model){SMOOTH, 1, 1, 0}, 0, 1)); /* the edge at an end of the bracket */
+  PetscCall(TestModel((Model){SMOOTH, 1, 1, 0}, 1, 0));
+  PetscCall(SlepcFinalize());
+  return 0;
+}
