@@ -30,7 +30,8 @@ SBP_EXTERN const char *const SbpVerdictNames[];
 typedef PetscErrorCode (*SbpCoefficients)(PetscReal x, PetscReal A[], PetscReal B[], void *context);
 
 /* The PDE. All collective. Define it either by SbpProblemSetSystem() and SbpProblemSetBoundary(), or
- * by SbpProblemSetFromOptions() from -case, -speed, -system_A and the other options of the command. */
+ * by SbpProblemSetFromOptions() from -case, -speed, -system_A and the other options of the command;
+ * that leaves a problem alone once SbpProblemSetSystem() has defined it. */
 SBP_EXTERN PetscErrorCode SbpProblemCreate(MPI_Comm comm, SbpProblem *problem);
 SBP_EXTERN PetscErrorCode SbpProblemSetSystem(SbpProblem problem, PetscInt m, PetscReal L, SbpCoefficients coefficients,
                                               void *context);

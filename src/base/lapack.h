@@ -23,3 +23,6 @@ void LAPACK(zgbtrf)(const PetscBLASInt *m, const PetscBLASInt *n, const PetscBLA
 void LAPACK(zgbtrs)(const char *trans, const PetscBLASInt *n, const PetscBLASInt *kl, const PetscBLASInt *ku,
                     const PetscBLASInt *nrhs, const Complex *ab, const PetscBLASInt *ldab, const PetscBLASInt *ipiv,
                     Complex *b, const PetscBLASInt *ldb, PetscBLASInt *info, size_t);
+void LAPACK(dgels)(const char *trans, const PetscBLASInt *m, const PetscBLASInt *n, const PetscBLASInt *nrhs, double *a,
+                   const PetscBLASInt *lda, double *b, const PetscBLASInt *ldb, double *work, const PetscBLASInt *lwork,
+                   PetscBLASInt *info, size_t);

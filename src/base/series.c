@@ -1,11 +1,6 @@
 /* What can be done with a series once it is fitted: values, derivatives, integrals and extremes. */
 #include "base/series.h"
 
-static double *Coefficients(const Series *series, int panel)
-{
-  return series->coefficients + (size_t)panel * (size_t)series->stride * (size_t)series->width;
-}
-
 /* The panel that holds x, and x as u in [-1, 1] there. An edge belongs to the panel on its right. */
 static inline int Locate(const Series *series, double x, double *u)
 {
@@ -29,7 +24,7 @@ void SeriesEval(const Series *series, double x, double values[])
   double u;
   const int panel = Locate(series, x, &u);
 
-  ChebyshevSum(Coefficients(series, panel), series->terms[panel], series->width, u, values);
+  ChebyshevSum(SeriesCoefficients(series, panel), series->terms[panel], series->width, u, values);
 }
 
 /* T_j' = j U_{j-1}, and the U_j obey the recurrence of the T_j. */
@@ -37,7 +32,7 @@ void SeriesEvalDerivative(const Series *series, double x, double values[])
 {
   double u, previous = 0, current = 1;
   const int panel = Locate(series, x, &u), width = series->width;
-  const double *c = Coefficients(series, panel), stretch = 2 / (series->edges[panel + 1] - series->edges[panel]);
+  const double *c = SeriesCoefficients(series, panel), stretch = 2 / (series->edges[panel + 1] - series->edges[panel]);
 
   for (int k = 0; k < width; k++) values[k] = 0;
   for (int j = 1; j < series->terms[panel]; j++) {
@@ -83,9 +78,33 @@ PetscErrorCode SeriesIntegrate(const Series *series, Series *integral)
     double sum = 0;
 
     for (int p = 0; p < panels; p++)
-      sum = IntegratePanel(Coefficients(series, p) + k, series->terms[p], (size_t)width,
-                           (series->edges[p + 1] - series->edges[p]) / 2, sum, Coefficients(integral, p) + k);
+      sum = IntegratePanel(SeriesCoefficients(series, p) + k, series->terms[p], (size_t)width,
+                           (series->edges[p + 1] - series->edges[p]) / 2, sum, SeriesCoefficients(integral, p) + k);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The room doubles whenever the number of panels reaches a power of two. */
+PetscErrorCode SeriesAppend(Series *series, double a, double b, const double coefficients[])
+{
+  const int p = series->panels;
+  int count = series->stride * series->width;
+  const size_t bytes = sizeof(double) * (size_t)count, room = p ? 2 * (size_t)p : 1;
+
+  PetscFunctionBeginUser;
+  if ((p & (p - 1)) == 0) {
+    CheckInput(bytes * room <= 1U << 29,
+               "the coefficients have too much detail to hold in memory; smooth them, or give -profile fewer rows");
+    PetscCall(PetscRealloc(sizeof(double) * (room + 1), &series->edges));
+    PetscCall(PetscRealloc(sizeof(int) * room, &series->terms));
+    PetscCall(PetscRealloc(bytes * room, &series->coefficients));
+  }
+  PetscCall(PetscArraycpy(SeriesCoefficients(series, p), coefficients, count));
+  while (count > 1 && coefficients[count - 1] == 0) count--;
+  series->terms[p] = (count - 1) / series->width + 1;
+  series->edges[p] = a;
+  series->edges[p + 1] = b;
+  series->panels++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,10 +118,25 @@ PetscErrorCode SeriesDestroy(Series *series)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void SeriesScale(Series *series, int k, double factor)
+{
+  for (double *c = series->coefficients; c < SeriesCoefficients(series, series->panels); c += series->width)
+    c[k] *= factor;
+}
+
+void SeriesUnify(Series *series, int j, int k, double tolerance)
+{
+  const double *end = SeriesCoefficients(series, series->panels);
+
+  for (const double *c = series->coefficients; c < end; c += series->width)
+    if (fabs(c[k] - c[j]) > tolerance) return;
+  for (double *c = series->coefficients; c < end; c += series->width) c[k] = c[j];
+}
+
 /* How far value k can be from its term c_0 on a panel. */
 static double Swing(const Series *series, int panel, int k)
 {
-  const double *c = Coefficients(series, panel) + k;
+  const double *c = SeriesCoefficients(series, panel) + k;
   double swing = 0;
 
   for (int j = 1; j < series->terms[panel]; j++) swing += fabs(c[(size_t)j * (size_t)series->width]);
@@ -113,14 +147,15 @@ double SeriesBound(const Series *series, int k)
 {
   double bound = 0;
 
-  for (int p = 0; p < series->panels; p++) bound = fmax(bound, fabs(Coefficients(series, p)[k]) + Swing(series, p, k));
+  for (int p = 0; p < series->panels; p++)
+    bound = fmax(bound, fabs(SeriesCoefficients(series, p)[k]) + Swing(series, p, k));
   return bound;
 }
 
 /* Value k alone, by Clenshaw's recurrence. */
 static double OneValue(const Series *series, int panel, int k, double u)
 {
-  const double *c = Coefficients(series, panel) + k;
+  const double *c = SeriesCoefficients(series, panel) + k;
   double next = 0, after = 0;
 
   for (int j = series->terms[panel] - 1; j > 0; j--) {
@@ -164,7 +199,7 @@ double SeriesMinimum(const Series *series, int k, double sign, double *x)
   for (int p = 0; p < series->panels; p++) {
     double u = 0;
 
-    if (sign * Coefficients(series, p)[k] - Swing(series, p, k) >= least) continue;
+    if (sign * SeriesCoefficients(series, p)[k] - Swing(series, p, k) >= least) continue;
     const double value = PanelMinimum(series, p, k, sign, &u);
 
     if (value >= least) continue;
@@ -177,5 +212,5 @@ double SeriesMinimum(const Series *series, int k, double sign, double *x)
 /* At a cusp such as sqrt|x - a| the narrowest panel still leaves the square root of round-off. */
 bool SeriesStaysAboveZero(const Series *series, int k, double sign, double *x)
 {
-  return SeriesMinimum(series, k, sign, x) > (series->rough ? 1e-7 : 1e-12) * SeriesBound(series, k);
+  return SeriesMinimum(series, k, sign, x) > (series->rough ? 1e-6 : 1e-12) * SeriesBound(series, k);
 }

@@ -39,10 +39,17 @@ typedef struct {
 PetscErrorCode SeriesFit(const SeriesSource *source, Series *series);
 /* The integral from 0 to x, as a new series on the same panels. */
 PetscErrorCode SeriesIntegrate(const Series *series, Series *integral);
+/* Adds the panel [a, b] to a series whose width and stride are set, with stride x width coefficients. */
+PetscErrorCode SeriesAppend(Series *series, double a, double b, const double coefficients[]);
 PetscErrorCode SeriesDestroy(Series *series);
 
 void SeriesEval(const Series *series, double x, double values[]);
 void SeriesEvalDerivative(const Series *series, double x, double values[]);
+
+/* Multiplies value k by a factor. */
+void SeriesScale(Series *series, int k, double factor);
+/* Makes value k exactly equal to value j, if they differ by no more than the tolerance. */
+void SeriesUnify(Series *series, int j, int k, double tolerance);
 
 /* The least of sign times value k over [0, L], and where it is reached. */
 double SeriesMinimum(const Series *series, int k, double sign, double *x);
@@ -50,6 +57,11 @@ double SeriesMinimum(const Series *series, int k, double sign, double *x);
 bool SeriesStaysAboveZero(const Series *series, int k, double sign, double *x);
 /* A bound on the magnitude of value k, seldom much too large; zero only if the value vanishes identically. */
 double SeriesBound(const Series *series, int k);
+
+static inline double *SeriesCoefficients(const Series *series, int panel)
+{
+  return series->coefficients + (size_t)panel * (size_t)series->stride * (size_t)series->width;
+}
 
 /* The sum of c[j width + k] T_j(u) over j < terms, for each k < width. */
 static inline void ChebyshevSum(const double c[], int terms, int width, double u, double *restrict values)

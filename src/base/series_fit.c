@@ -12,7 +12,6 @@ enum {
 static const double TOLERANCE = 2e-15;   /* of a term, relative to the size of its value */
 static const double SLACK = 16;          /* the error of a sum, over that of one term */
 static const double NARROWEST = 0x1p-50; /* panel, relative to L */
-static const double MAX_BYTES = 0x1p30;
 
 typedef struct {
   const SeriesSource *source;
@@ -25,7 +24,6 @@ typedef struct {
   double *probe, *work;         /* NODES x width, and 3 x width */
   size_t stubborn;              /* the value that last had too long a tail */
   Series fine, merged;
-  int room; /* for panels in the series being built */
 } Fit;
 
 static double Between(double a, double b, double u)
@@ -146,13 +144,9 @@ static PetscErrorCode IsResolved(Fit *fit, double a, double b, bool *resolved)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* On a very short piece a smooth function has no tail, so what is left there is the round-off in its formula. Of two
- * pieces at most one holds a kink. Anything too large to be round-off is left for bisection. */
-static PetscErrorCode MeasureNoise(Fit *fit, double a, double b)
+/* The tail of each value on a short piece of [a, b]. Of two pieces at most one holds a kink. */
+static PetscErrorCode Probe(Fit *fit, double a, double b, double length, double tails[])
 {
-  const double length = fmin((b - a) / 16, 0x1p-20 * fit->source->L);
-  double *least = fit->work, largest = fit->source->size;
-
   PetscFunctionBeginUser;
   for (int piece = 0; piece < 2; piece++) {
     const double start = Between(a, b, piece ? 0.4142 : -0.618);
@@ -161,16 +155,29 @@ static PetscErrorCode MeasureNoise(Fit *fit, double a, double b)
     for (size_t k = 0; k < fit->width; k++) {
       const double excess = Tail(fit, fit->probe, k) - 2 * RoundingError(fit, fit->probe, k, start, start + length);
 
-      least[k] = piece ? fmin(least[k], excess) : excess;
+      tails[k] = piece ? fmin(tails[k], excess) : excess;
     }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* On a short piece a smooth function has no tail, so what is left there is the round-off in its formula: if it is
+ * small, or still there on a piece that is hardly wider than the spacing of doubles. */
+static PetscErrorCode MeasureNoise(Fit *fit, double a, double b)
+{
+  double *tails = fit->work, *shortest = fit->work + fit->width, largest = fit->source->size;
+  bool probed = false;
+
+  PetscFunctionBeginUser;
+  PetscCall(Probe(fit, a, b, fmin((b - a) / 16, 0x1p-20 * fit->source->L), tails));
   for (size_t k = 0; k < fit->width; k++) largest = fmax(largest, fit->size[k]);
   for (size_t k = 0; k < fit->width; k++) {
-    const bool plausible = least[k] <= 1e-10 * fit->size[k] || fit->size[k] <= 1e-12 * largest;
-
-    if (!plausible || 2 * least[k] <= fit->limit[k]) continue;
-    fit->noise[k] += 4 * least[k];
-    fit->limit[k] += 4 * least[k];
+    if (2 * tails[k] <= fit->limit[k]) continue;
+    if (!probed) PetscCall(Probe(fit, a, b, 0x1p-42 * b, shortest));
+    probed = true;
+    if (tails[k] > 1e-7 * fit->size[k] && fit->size[k] > 1e-12 * largest && tails[k] > 8 * shortest[k]) continue;
+    fit->noise[k] += 4 * tails[k];
+    fit->limit[k] += 4 * tails[k];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -197,45 +204,21 @@ static PetscErrorCode CheckBounded(Fit *fit, double x, double distance)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MakeRoom(Fit *fit, Series *series)
-{
-  const size_t bytes = sizeof(double) * NODES * fit->width;
-
-  PetscFunctionBeginUser;
-  if (series->panels == 0) fit->room = 0;
-  if (series->panels < fit->room) PetscFunctionReturn(PETSC_SUCCESS);
-  fit->room = 2 * fit->room + 4;
-  CheckInput((double)bytes * fit->room <= MAX_BYTES,
-             "%s has too much detail to hold in memory; smooth it or use a "
-             "shorter table",
-             Name(fit, fit->stubborn));
-  PetscCall(PetscRealloc(sizeof(double) * ((size_t)fit->room + 1), &series->edges));
-  PetscCall(PetscRealloc(sizeof(int) * (size_t)fit->room, &series->terms));
-  PetscCall(PetscRealloc(bytes * (size_t)fit->room, &series->coefficients));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Appends the trial as the panel [a, b], without the negligible last terms of each value. */
+/* Appends the trial as the panel [a, b], without the negligible last terms of each value. A panel so narrow that it
+ * may hold a jump keeps only its mean, which cannot overshoot. */
 static PetscErrorCode Append(Fit *fit, double a, double b, Series *series)
 {
-  const size_t width = fit->width;
-  const int p = series->panels;
+  const bool sliver = b - a < 64 * NARROWEST * fit->source->L;
 
   PetscFunctionBeginUser;
-  PetscCall(MakeRoom(fit, series));
-  double *c = series->coefficients + (size_t)p * NODES * width;
+  for (size_t k = 0; k < fit->width; k++)
+    for (int j = NODES - 1; j >= 0; j--) {
+      double *c = &fit->trial[j * fit->width + k];
 
-  PetscCall(PetscArraycpy(c, fit->trial, NODES * width));
-  series->terms[p] = 1;
-  for (size_t k = 0; k < width; k++) {
-    int terms = NODES;
-
-    while (terms > 0 && fabs(c[(terms - 1) * width + k]) <= fit->limit[k] / 2) c[--terms * width + k] = 0;
-    series->terms[p] = PetscMax(series->terms[p], terms);
-  }
-  series->edges[p] = a;
-  series->edges[p + 1] = b;
-  series->panels++;
+      if (sliver ? j == 0 : fabs(*c) > fit->limit[k] / 2) break;
+      *c = 0;
+    }
+  PetscCall(SeriesAppend(series, a, b, fit->trial));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -316,7 +299,7 @@ static PetscErrorCode CanMerge(Fit *fit, int first, int last, bool *can)
     for (int i = 0; i <= terms && *can; i++) {
       const double u = cos(PETSC_PI * i / terms), x = Between(fine->edges[p], fine->edges[p + 1], u);
 
-      ChebyshevSum(fine->coefficients + (size_t)p * NODES * fit->width, terms, fine->width, u, values);
+      ChebyshevSum(SeriesCoefficients(fine, p), terms, fine->width, u, values);
       *can = Matches(fit, ((x - a) - (b - x)) / (b - a), values, SLACK);
     }
   }
@@ -360,7 +343,7 @@ static bool IsRough(const Fit *fit, const Series *series)
       (order ? SeriesEvalDerivative : SeriesEval)(series, nextafter(edges[p], 0), left);
       (order ? SeriesEvalDerivative : SeriesEval)(series, edges[p], right);
       for (size_t k = 0; k < fit->width; k++) {
-        const double allowed = 1e-11 * fit->size[k] + SLACK * fit->limit[k];
+        const double allowed = 1e-7 * fit->size[k] + SLACK * fit->limit[k];
 
         if (fabs(left[k] - right[k]) > (order ? NODES * NODES * allowed / length : allowed)) return true;
       }
@@ -377,6 +360,8 @@ static PetscErrorCode Build(Fit *fit)
   PetscCall(Survey(fit));
   PetscCall(Cover(fit));
   PetscCall(Merge(fit));
+  for (size_t k = 0; k < fit->width; k++)
+    if (fit->size[k] <= 2 * SLACK * fit->noise[k]) SeriesScale(&fit->merged, (int)k, 0);
   fit->merged.rough = IsRough(fit, &fit->merged);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -182,6 +182,7 @@ PetscErrorCode SbpProblemSetFromOptions(SbpProblem problem)
 {
   PetscFunctionBeginUser;
   PetscCheck(problem, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "The problem is NULL");
+  if (problem->callback.coefficients) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ProblemReset(problem));
   const PetscErrorCode error = Define(problem);
 

@@ -45,6 +45,36 @@ PetscErrorCode SbpProblemDestroy(SbpProblem *problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SbpProblemSetSystem(SbpProblem problem, PetscInt m, PetscReal L, SbpCoefficients coefficients,
+                                   void *context)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(problem && coefficients, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "The problem or its callback is NULL");
+  CheckInput(m >= 1 && m <= MAX_WAVES, "m is %" PetscInt_FMT ", but a system has from 1 to %d unknowns", m, MAX_WAVES);
+  CheckInput(L > 0 && isfinite(L), "L is %g, but the length must be positive and finite", L);
+  PetscCall(ProblemReset(problem));
+  problem->m = (int)m;
+  problem->origin.general = true;
+  problem->callback = (Callback){.coefficients = coefficients, .context = context, .L = L};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SbpProblemSetBoundary(SbpProblem problem, SbpEnd end, PetscInt rows, const PetscReal C[])
+{
+  PetscFunctionBeginUser;
+  PetscCheck(problem && (C || rows == 0), PETSC_COMM_SELF, PETSC_ERR_ARG_NULL,
+             "The problem or its conditions are NULL");
+  PetscCheck(problem->callback.coefficients, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONGSTATE,
+             "Call SbpProblemSetSystem() first");
+  CheckInput(end == SBP_LEFT || end == SBP_RIGHT, "the end must be SBP_LEFT or SBP_RIGHT");
+  CheckInput(rows >= 0 && rows <= problem->m,
+             "%" PetscInt_FMT " conditions are given at one end, but it takes from 0 to m = %d", rows, problem->m);
+  problem->callback.rows[end] = (int)rows;
+  for (PetscInt k = 0; k < rows * problem->m; k++) problem->callback.conditions[end][k] = C[k];
+  problem->built = false;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode WavesDestroy(Waves *waves)
 {
   PetscFunctionBeginUser;
@@ -131,8 +161,7 @@ static PetscErrorCode Build(SbpProblem problem)
   if (problem->table) PetscCall(TableCheckCovers(problem->table, L));
   problem->waves.m = problem->m;
   problem->waves.L = L;
-  CheckInput(!problem->origin.general, "-system_A is not supported");
-  PetscCall(BuildPaperForm(problem));
+  PetscCall(problem->origin.general ? BuildSystemForm(problem) : BuildPaperForm(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

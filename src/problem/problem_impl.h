@@ -62,3 +62,4 @@ SeriesSource ProblemSource(SbpProblem problem, SeriesFn function, int width, con
 
 /* Fill problem->waves, whose m and L are set. What an error leaves there is destroyed later. */
 PetscErrorCode BuildPaperForm(SbpProblem problem);
+PetscErrorCode BuildSystemForm(SbpProblem problem);

@@ -2,8 +2,9 @@
  *
  *   W_t + diag(speed(x)) W_x = coupling(x) W + V^-1 F,   U = V W,   0 < x < L.
  *
- * Components are ordered by ascending speed at each x: those that move left, those that stand still, those that
- * move right. Each moving component i enters at one end, where
+ * Components are ordered by ascending speed: those that move left, those that stand still, those that move right.
+ * Speeds of one sign may cross, and then the order holds at some x only. Each moving component i enters at one end,
+ * where
  *
  *   w_i = sum_j reflection[i][j] w_j + sum_k inflow[i][k] g_k(t),
  *
