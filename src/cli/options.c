@@ -31,7 +31,7 @@ const Option own_options[] = {
     {"-task", TAKES_WORD, FOR_ALL, "evolve", "spectrum, evolve or converge (spectrum)"},
     {"-p", TAKES_EXPRESSION, FOR_GRID, "3", "order, 2 to 5; a list for converge (5)"},
     {"-N", TAKES_EXPRESSION, FOR_GRID, "400", "intervals; a list for converge (chosen for you)"},
-    {"-accuracy", TAKES_EXPRESSION, FOR_GRID, "1e-6", "relative error that the choice of N aims at (1e-8)"},
+    {"-accuracy", TAKES_EXPRESSION, FOR_SPECTRUM, "1e-6", "relative error that the choice of N aims at (1e-8)"},
     {"-dissipation", TAKES_EXPRESSION, FOR_GRID, "1", "damps the scheme's false modes (0, the paper's scheme)"},
 
     {.help = "Spectrum"},

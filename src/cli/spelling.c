@@ -120,11 +120,14 @@ static PetscErrorCode CheckName(const char *name)
 
 static PetscErrorCode Rehearse(MPI_Comm comm, PetscOptions options)
 {
+  Mat M; /* some choices look at the operator */
   EPS eps;
   TS ts;
 
   PetscFunctionBeginUser;
+  PetscCall(MatCreateConstantDiagonal(comm, 1, 1, PETSC_DECIDE, PETSC_DECIDE, 1, &M));
   PetscCall(EPSCreate(comm, &eps));
+  PetscCall(EPSSetOperators(eps, M, NULL));
   PetscCall(TSCreate(comm, &ts));
   PetscCall(TSSetType(ts, TSRK));
   PetscCall(PetscOptionsPush(options));
@@ -134,6 +137,7 @@ static PetscErrorCode Rehearse(MPI_Comm comm, PetscOptions options)
   PetscCall(error);
   PetscCall(EPSDestroy(&eps));
   PetscCall(TSDestroy(&ts));
+  PetscCall(MatDestroy(&M));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
