@@ -1,5 +1,5 @@
 /* Solves (M - shift) x = b for a real banded M that is distributed by rows, by LU with partial pivoting.
- * M is never stored: its rows are asked for at each factorization. All but the counts of bytes is collective. */
+ * M is never stored: its rows are asked for at each factorization. Create, factor and solve are collective. */
 #pragma once
 
 #include "base/base.h"
@@ -27,3 +27,6 @@ PetscErrorCode BandDestroy(Band **band);
 double BandFactorBytes(const Band *band);
 /* An upper estimate of the memory for each row, where the interior has that band. */
 double BandBytesPerRow(int band, int ranks);
+
+/* Asks for huge pages under an array that is not yet touched: they spare it most page faults and translations. */
+void BandAdviseHugePages(void *array, size_t bytes);

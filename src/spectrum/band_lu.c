@@ -36,8 +36,7 @@ typedef struct {
   const Pair *values;
 } Step;
 
-/* Huge pages spare the sweeps most of their address translations, and the first factorization its page faults. */
-static void AdviseHugePages(void *array, size_t bytes)
+void BandAdviseHugePages(void *array, size_t bytes)
 {
 #if defined(MADV_HUGEPAGE)
   const size_t page = (size_t)1 << 21, skip = -(uintptr_t)array % page;
@@ -57,8 +56,8 @@ static PetscErrorCode StreamCreate(const BandLU *lu, int width, Stream *stream)
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(values, &stream->values));
   PetscCall(PetscMalloc1(codes, &stream->codes));
-  AdviseHugePages(stream->values, values * sizeof(Complex));
-  AdviseHugePages(stream->codes, codes * sizeof(uint16_t));
+  BandAdviseHugePages(stream->values, values * sizeof(Complex));
+  BandAdviseHugePages(stream->codes, codes * sizeof(uint16_t));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -118,25 +118,21 @@ static PetscErrorCode TimeScalapack(const Job *job, int grid, Outcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The best seconds for all ranks at once to read so many bytes each, by the BLAS's dot product. */
-static PetscErrorCode TimeReading(const Job *job, double bytes, double *seconds)
+/* The best seconds for all ranks at once to read so many bytes each. The C library's search keeps up with memory. */
+static PetscErrorCode TimeReading(const Job *job, size_t bytes, double *seconds)
 {
-  const PetscInt length = (PetscInt)(bytes / sizeof(PetscScalar) / 2);
-  PetscScalar dot = 0;
-  Vec u = NULL, v = NULL;
+  char *array = NULL;
 
   PetscFunctionBeginUser;
-  PetscCall(VecCreateSeq(PETSC_COMM_SELF, length, &u));
-  PetscCall(VecDuplicate(u, &v));
-  PetscCall(VecSet(u, 1));
-  PetscCall(VecSet(v, 2));
+  PetscCall(PetscMalloc1(bytes, &array));
+  BandAdviseHugePages(array, bytes);
+  memset(array, 1, bytes);
   for (PetscInt turn = 0; turn < 4 * job->repeat; turn++) {
     const double start = Now();
-    PetscCall(VecDot(u, v, &dot));
+    PetscCheck(!memchr(array, 0, bytes), PETSC_COMM_SELF, PETSC_ERR_PLIB, "The array has changed");
     *seconds = fmin(*seconds, Now() - start);
   }
-  PetscCall(VecDestroy(&u));
-  PetscCall(VecDestroy(&v));
+  PetscCall(PetscFree(array));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -149,7 +145,7 @@ static PetscErrorCode Compare(const Job *job, int grid)
   PetscCall(PetscCalloc2(job->block, &ours.x, job->block, &theirs.x));
   PetscCall(TimeOurs(job, &ours, &sums[0]));
   PetscCall(TimeScalapack(job, grid, &theirs));
-  PetscCall(TimeReading(job, sums[0], &reading));
+  PetscCall(TimeReading(job, (size_t)sums[0], &reading));
   for (PetscInt i = 0; i < job->rows.last - job->rows.first; i++) {
     sums[1] += Squared(ours.x[i] - theirs.x[i]);
     sums[2] += Squared(ours.x[i]);
