@@ -3,7 +3,7 @@
 
 #include <sbpspec.h>
 
-#include "problem/waves.h"
+#include "reference/survey.h"
 
 typedef struct {
   SbpVerdict verdict;
@@ -15,3 +15,4 @@ typedef struct {
 
 /* Not collective. */
 PetscErrorCode Judge(const Waves *waves, Judgement *judgement);
+PetscErrorCode JudgeSurvey(const Survey *survey, Judgement *judgement);

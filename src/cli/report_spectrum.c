@@ -1,0 +1,150 @@
+#include "cli/report_spectrum.h"
+
+#include "cli/report.h"
+
+enum { MOST_ROWS_OF_ALL = 120 }; /* of -full_spectrum, whose other rows go to the result file */
+
+const char *EvidenceName(const Answer *answer)
+{
+  if (answer->form != NO_CLOSED_FORM) return answer->drifted ? "closed form and drift" : "closed form";
+  if (!answer->shot && answer->roots.count == 0) return "drift";
+  return answer->drifted ? "shooting and drift" : "shooting";
+}
+
+static PetscErrorCode ReportMethod(const Run *run, const Question *question, const Answer *answer)
+{
+  static const char *const references[] = {
+      [NO_CLOSED_FORM] = "shooting, with the eigenvalues counted by the argument principle",
+      [NO_EIGENVALUES] = "closed form: the PDE has no isolated eigenvalues",
+      [UNCOUPLED_WAVES] = "closed form: the analytic spectrum of two uncoupled waves",
+      [CONSTANT_COUPLING] = "closed form: the analytic spectrum for constant coupling"};
+  const Scheme *scheme = &answer->scheme, *others = answer->others;
+  const bool chosen = question->scheme.N == 0 && question->selection != ALL;
+
+  PetscFunctionBeginUser;
+  PetscCall(ReportItem(run, "scheme", "p = %d, N = %" PetscInt_FMT "%s, dissipation %g", scheme->p, scheme->N,
+                       chosen ? " (chosen for -accuracy)" : "", scheme->dissipation));
+  if (question->selection == IN_STRIP)
+    PetscCall(ReportItem(run, "strip", "%.6g <= Re s <= %.6g", answer->strip.left, answer->strip.right));
+  if (question->selection == NEAR_TARGET && !question->choices.ordering)
+    PetscCall(ReportItem(run, "target", "%.10g%+.10gi", creal(question->target), cimag(question->target)));
+  if (!answer->sliced) PetscCall(ReportItem(run, "solver", "dense (LAPACK)"));
+  else if (question->selection != IN_STRIP) PetscCall(ReportItem(run, "solver", "SLEPc, one shift"));
+  else
+    PetscCall(ReportItem(run, "solver", "SLEPc, %sslices shared by %d group%s of ranks",
+                         question->choices.method ? "" : "shift-and-invert ", answer->groups,
+                         answer->groups > 1 ? "s" : ""));
+  PetscCall(
+      ReportItem(run, "evidence", "%s%s", references[answer->form], answer->shot ? "" : ", which failed in part"));
+  if (answer->drifted)
+    PetscCall(ReportItem(run, "", "drift against N = %" PetscInt_FMT " and against p = %d", others[0].N, others[1].p));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A cell of the table: fixed point where that shows the digits, and a dash for what does not exist. */
+static PetscErrorCode PrintValue(MPI_Comm comm, double value, double scale)
+{
+  PetscFunctionBeginUser;
+  if (isnan(value)) PetscCall(PetscPrintf(comm, " %16s", "-"));
+  else if (scale < 1e-3 || scale >= 1e6) PetscCall(PetscPrintf(comm, " %16.9e", value));
+  else PetscCall(PetscPrintf(comm, " %16.*f", scale < 1000 ? 10 : 7, fabs(value) < 5e-11 ? 0 : value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintSmall(MPI_Comm comm, double value)
+{
+  PetscFunctionBeginUser;
+  if (isnan(value)) PetscCall(PetscPrintf(comm, " %8s", "-"));
+  else PetscCall(PetscPrintf(comm, " %8.1e", value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReportTable(const Run *run, const Answer *answer, int rows)
+{
+  MPI_Comm comm = run->comm;
+  double scale = 0;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < rows; k++) scale = fmax(scale, cabs(answer->modes.mode[k].s));
+  PetscCall(PetscPrintf(comm, "\n%5s %16s %16s  %-10s %16s %16s %8s %8s%s\n", "", "Re s", "Im s", "label", "PDE: Re s",
+                        "Im s", "error", "residual", answer->drifted ? "  drift N  drift p" : ""));
+  for (int k = 0; k < rows; k++) {
+    const Mode *mode = &answer->modes.mode[k];
+
+    PetscCall(PetscPrintf(comm, "%5d", k + 1));
+    PetscCall(PrintValue(comm, creal(mode->s), scale));
+    PetscCall(PrintValue(comm, cimag(mode->s), scale));
+    PetscCall(PetscPrintf(comm, "  %-10s", SbpLabelNames[mode->label]));
+    PetscCall(PrintValue(comm, creal(mode->reference), scale));
+    PetscCall(PrintValue(comm, isnan(creal(mode->reference)) ? NAN : cimag(mode->reference), scale));
+    PetscCall(PrintSmall(comm, ModeError(mode)));
+    PetscCall(PrintSmall(comm, mode->residual));
+    for (int which = 0; which < 2 && answer->drifted; which++) PetscCall(PrintSmall(comm, mode->drift[which]));
+    PetscCall(PetscPrintf(comm, "\n"));
+  }
+  if (rows < answer->modes.count)
+    PetscCall(
+        PetscPrintf(comm, "%5s and %d of higher frequency, which -output writes\n", "...", answer->modes.count - rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReportCounts(const Run *run, const Question *question, const Answer *answer)
+{
+  const Modes *modes = &answer->modes;
+  const bool fewer = question->selection == IN_STRIP && answer->complete && modes->count < question->count;
+  int counts[3] = {0};
+  double rightmost = -INFINITY;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < modes->count; k++) {
+    counts[modes->mode[k].label]++;
+    rightmost = fmax(rightmost, creal(modes->mode[k].s));
+  }
+  PetscCall(ReportParagraph(run, "%d eigenvalue%s: %d physical, %d spurious, %d unresolved.%s", modes->count,
+                            modes->count == 1 ? "" : "s", counts[SBP_PHYSICAL], counts[SBP_SPURIOUS],
+                            counts[SBP_UNRESOLVED],
+                            fewer && isinf(answer->covered) ? " The strip holds no more." : ""));
+  if (question->selection == ALL) PetscCall(PetscPrintf(run->comm, "Their largest real part is %.10g.\n", rightmost));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReportVerdict(const Run *run, const Judgement *judgement)
+{
+  const char *name = SbpVerdictNames[judgement->verdict];
+  const double rate = judgement->growth_rate, frequency = judgement->frequency;
+  char scope[96] = "", where[128] = "approached at high frequency";
+
+  PetscFunctionBeginUser;
+  if (isfinite(judgement->window))
+    PetscCall(PetscSNPrintf(scope, sizeof scope, " on the evidence of the window |Im s| < %.4g", judgement->window));
+  if (frequency == 0) PetscCall(PetscStrncpy(where, "at frequency 0", sizeof where));
+  else if (isfinite(frequency))
+    (void)snprintf(where, sizeof where, "at frequency %.11g (Im s / 2 pi = %.9g)", frequency, frequency / (2 * M_PI));
+  if (judgement->verdict == SBP_UNDECIDED) PetscCall(ReportParagraph(run, "Verdict: undecided. %s", judgement->basis));
+  else {
+    PetscCall(ReportParagraph(run, "%s", judgement->basis));
+    if (isfinite(rate))
+      PetscCall(
+          ReportParagraph(run, "Verdict: the PDE is %s%s. Its growth rate is %.11g, %s.", name, scope, rate, where));
+    else
+      PetscCall(ReportParagraph(run, "Verdict: the PDE is %s%s. %s", name, scope,
+                                isnan(rate) ? "It decays too fast for the rate to be found."
+                                            : "Every disturbance leaves in finite time."));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ReportSpectrum(const Run *run, const Question *question, const Answer *answer)
+{
+  const int count = answer->modes.count;
+
+  PetscFunctionBeginUser;
+  PetscCall(ReportProblem(run, "spectrum"));
+  PetscCall(ReportMethod(run, question, answer));
+  if (count > 0)
+    PetscCall(ReportTable(run, answer, question->selection == ALL ? PetscMin(count, MOST_ROWS_OF_ALL) : count));
+  PetscCall(ReportCounts(run, question, answer));
+  PetscCall(ReportWarnings(run));
+  PetscCall(ReportVerdict(run, &answer->judgement));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

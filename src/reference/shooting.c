@@ -1,0 +1,263 @@
+#include "reference/shooting.h"
+
+#include "base/grow.h"
+#include "reference/magnus.h"
+
+enum { MAX_STEP_DATA = 1 + 3 * (MAX_WAVES + MAX_ENTRIES) };
+
+static int NodeSize(const Loops *loops)
+{
+  return loops->moving + loops->count * loops->count;
+}
+
+static int StepSize(const Loops *loops)
+{
+  return 1 + 3 * NodeSize(loops);
+}
+
+static double StepWork(const Loops *loops)
+{
+  return loops->count == 2 ? 1 : 2 + loops->count * loops->count * loops->count / 8.0;
+}
+
+static void SampleStep(const Survey *survey, double a, double b, double step[])
+{
+  const Loops *loops = &survey->loops;
+  double speed[MAX_WAVES], coupling[MAX_ENTRIES];
+
+  step[0] = b - a;
+  for (int k = 0; k < 3; k++) {
+    double *node = &step[1 + k * NodeSize(loops)];
+
+    SeriesEval(&survey->waves->speed, a + MagnusNode(k) * (b - a), speed);
+    SeriesEval(&survey->waves->coupling, a + MagnusNode(k) * (b - a), coupling);
+    for (int i = 0; i < loops->moving; i++) node[i] = 1 / speed[loops->wave[i]];
+    SurveyRestrict(survey, coupling, loops->count, &node[loops->moving]);
+  }
+}
+
+/* Components z that stand still follow the others, (s - B_zz) z = B_zw w, and so add B_wz (s - B_zz)^-1 B_zw. */
+static void AddStillResponse(const Loops *loops, const double node[], Complex s, Complex M[])
+{
+  const int n = loops->moving, all = loops->count, still = all - n;
+  const double *B = &node[n];
+  Complex shifted[MAX_ENTRIES], response[MAX_ENTRIES];
+
+  for (int z = 0; z < still; z++) {
+    for (int j = 0; j < still; j++) shifted[z * still + j] = (z == j ? s : 0) - B[(n + z) * all + n + j];
+    for (int j = 0; j < n; j++) response[z * n + j] = B[(n + z) * all + j];
+  }
+  (void)SmallSolve(still, n, shifted, response);
+  for (int i = 0; i < n; i++)
+    for (int z = 0; z < still; z++)
+      for (int j = 0; j < n; j++) M[i * n + j] += node[i] * B[i * all + n + z] * response[z * n + j];
+}
+
+/* The step's propagator is exp(*mean) E^repeats. */
+static double Propagator(const Loops *loops, const double step[], Complex s, Complex *mean, Complex E[])
+{
+  const int n = loops->moving;
+  Complex M[3 * MAX_ENTRIES], exponent[MAX_ENTRIES];
+
+  for (int k = 0; k < 3; k++) {
+    const double *node = &step[1 + k * NodeSize(loops)];
+    Complex *here = &M[k * n * n];
+
+    for (int i = 0; i < n; i++) {
+      for (int j = 0; j < n; j++) here[i * n + j] = node[i] * node[n + i * loops->count + j];
+      here[i * n + i] -= node[i] * s;
+    }
+    if (loops->count > n) AddStillResponse(loops, node, s, here);
+  }
+  MagnusExponent(n, step[0], M, exponent);
+  return MagnusExponential(n, exponent, mean, E);
+}
+
+/* How strongly the step's components are coupled. Weak coupling is still wanted to full relative accuracy, since it
+ * is all the feedback that a problem with absorbing ends has. */
+static double CouplingWeight(const Survey *survey, const double step[])
+{
+  const Loops *loops = &survey->loops;
+  double weight = 1e-6;
+
+  for (int k = 0; k < 3; k++) {
+    const double *node = &step[1 + k * NodeSize(loops)];
+
+    for (int i = 0; i < loops->moving; i++)
+      for (int j = 0; j < loops->count; j++)
+        if (i != j)
+          weight = fmax(weight, fabs(survey->waves->L * node[i] * node[loops->moving + i * loops->count + j]));
+  }
+  return fmin(1, weight);
+}
+
+/* Compares a step with its two halves. */
+static bool Accurate(const Survey *survey, const double *const steps[3], Complex s, double tolerance)
+{
+  const int n = survey->loops.moving;
+  const double weight = CouplingWeight(survey, steps[0]);
+  Complex E[3][MAX_ENTRIES], mean[3], halves[MAX_ENTRIES];
+  double error = 0, size = 0;
+
+  for (int k = 0; k < 3; k++)
+    if (Propagator(&survey->loops, steps[k], s, &mean[k], E[k]) != 1) return false;
+  SmallProduct(n, n, E[2], E[1], halves);
+  for (int e = 0; e < n * n; e++) {
+    error += Squared((halves[e] - E[0][e]) / (e % (n + 1) ? weight : 1));
+    size += Squared(halves[e]) / n;
+  }
+  const double phase = cabs(s) * survey->round_trip * steps[0][0] / survey->waves->L;
+
+  return sqrt(error / size) + cabs(mean[1] + mean[2] - mean[0]) <=
+         tolerance * steps[0][0] / survey->waves->L + 32 * DBL_EPSILON * n * (1 + phase + cabs(mean[0]));
+}
+
+static bool ConstantOver(const Loops *loops, const double *const steps[3])
+{
+  for (int part = 0; part < 3; part++)
+    for (int k = 0; k < 3 * NodeSize(loops); k++)
+      if (steps[part][1 + k] != steps[0][1 + k % NodeSize(loops)]) return false;
+  return true;
+}
+
+/* Next to the hole, (s - B_zz)^-1 has a pole near some x. A step must be short beside its distance. */
+static bool ClearOfPoles(const Survey *survey, const double *const steps[3], double tolerance)
+{
+  const Loops *loops = &survey->loops;
+  const Box hole = SurveyHole(survey);
+  const double *first = &steps[0][1 + loops->moving], *last = first + 2 * NodeSize(loops);
+
+  if (loops->count == loops->moving) return true;
+  for (int i = loops->moving; i < loops->count; i++)
+    for (int e = i * loops->count + loops->moving; e < (i + 1) * loops->count; e++)
+      if (fabs(last[e] - first[e]) > 3 * pow(tolerance, 1.0 / 6) * (hole.right - survey->continuum.right)) return false;
+  return Accurate(survey, steps, hole.right + I * survey->continuum_frequency, tolerance) &&
+         Accurate(survey, steps, hole.left, tolerance);
+}
+
+/* Appends steps from a to b that are accurate at s. */
+static PetscErrorCode Subdivide(Shooter *shooter, Mesh *mesh, double a, double b, Complex s, double tolerance)
+{
+  const Survey *survey = shooter->survey;
+  const int size = StepSize(&survey->loops);
+  const double middle = (a + b) / 2;
+  double whole[MAX_STEP_DATA], first[MAX_STEP_DATA], second[MAX_STEP_DATA];
+  const double *const steps[3] = {whole, first, second};
+
+  PetscFunctionBeginUser;
+  if (shooter->work > shooter->budget) PetscFunctionReturn(PETSC_SUCCESS);
+  shooter->work += 10 * StepWork(&survey->loops);
+  SampleStep(survey, a, b, whole);
+  SampleStep(survey, a, middle, first);
+  SampleStep(survey, middle, b, second);
+  if (b - a < 1e-12 * survey->waves->L || ConstantOver(&survey->loops, steps) ||
+      (Accurate(survey, steps, s, tolerance) && ClearOfPoles(survey, steps, tolerance))) {
+    PetscCall(Grow(&mesh->data, mesh->steps, sizeof(double) * (size_t)size));
+    PetscCall(PetscArraycpy(&mesh->data[(size_t)size * (size_t)mesh->steps++], whole, size));
+  } else {
+    PetscCall(Subdivide(shooter, mesh, a, middle, s, tolerance));
+    PetscCall(Subdivide(shooter, mesh, middle, b, s, tolerance));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* *mesh is empty if the budget ran out. */
+static PetscErrorCode MeshFor(Shooter *shooter, Complex s, Grade grade, Mesh **mesh)
+{
+  static const double tolerances[GRADES] = {1e-5, 1e-11, 1e-13};
+  const Survey *survey = shooter->survey;
+  const double lowest = 4 * survey->spacing;
+  const int octave = (int)fmin(OCTAVES - 1, fmax(0, ceil(log2(cabs(s) / lowest))));
+  /* At high frequency the errors of the steps cancel, and the eigenvalues are larger. */
+  const double tolerance = tolerances[grade] * fmin(ldexp(1, octave), 100);
+
+  PetscFunctionBeginUser;
+  *mesh = &shooter->mesh[grade][octave];
+  if ((*mesh)->steps) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k < survey->panels; k++)
+    PetscCall(Subdivide(shooter, *mesh, survey->edges[k], survey->edges[k + 1], I * ldexp(lowest, octave), tolerance));
+  if (shooter->work > shooter->budget) {
+    PetscCall(PetscFree((*mesh)->data));
+    (*mesh)->steps = 0;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Keeps the columns of Y from overflow and from falling onto one another. Returns the logarithm of their volume. */
+static double Orthonormalize(int n, int columns, Complex Y[])
+{
+  double volume = 1;
+
+  for (int j = 0; j < columns; j++) {
+    double norm = 0;
+
+    for (int k = 0; k < j; k++) {
+      Complex overlap = 0;
+
+      for (int i = 0; i < n; i++) overlap += conj(Y[i * columns + k]) * Y[i * columns + j];
+      for (int i = 0; i < n; i++) Y[i * columns + j] -= overlap * Y[i * columns + k];
+    }
+    for (int i = 0; i < n; i++) norm += Squared(Y[i * columns + j]);
+    norm = sqrt(norm);
+    for (int i = 0; i < n; i++) Y[i * columns + j] /= norm;
+    volume *= norm;
+  }
+  return log(volume);
+}
+
+/* Carries Y from 0 to L, and returns the logarithm of the factor that it took out. */
+static Complex Carry(Shooter *shooter, const Mesh *mesh, Complex s, Complex Y[])
+{
+  const Loops *loops = &shooter->survey->loops;
+  const int n = loops->moving, columns = loops->left, period = columns > 1 ? 1 : 16;
+  Complex logarithm = 0, mean, E[MAX_ENTRIES], next[MAX_ENTRIES];
+  long products = 0;
+
+  for (int k = 0; k < mesh->steps; k++) {
+    const double repeats = Propagator(loops, &mesh->data[(size_t)StepSize(loops) * (size_t)k], s, &mean, E);
+
+    shooter->work += StepWork(loops) * (0.9 + 0.1 * fmin(repeats, 1e7));
+    if (!(repeats < 1e7)) return NAN;
+    logarithm += columns * mean;
+    for (int r = 0; r < (int)repeats; r++) {
+      SmallProduct(n, columns, E, Y, next);
+      for (int e = 0; e < n * columns; e++) Y[e] = next[e];
+      if (++products % period == 0) logarithm += Orthonormalize(n, columns, Y);
+    }
+  }
+  return logarithm;
+}
+
+PetscErrorCode ShooterLog(Shooter *shooter, Complex s, Grade grade, Complex *logarithm)
+{
+  const Survey *survey = shooter->survey;
+  const Loops *loops = &survey->loops;
+  const int n = loops->moving, left = loops->left;
+  Complex Y[MAX_ENTRIES];
+  Mesh *mesh;
+
+  PetscFunctionBeginUser;
+  *logarithm = NAN;
+  if (!isfinite(cabs(s))) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeshFor(shooter, s, grade, &mesh));
+  if (shooter->work > shooter->budget) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < left; j++) Y[i * left + j] = i < left ? i == j : loops->reflection[i * n + j];
+  *logarithm = Carry(shooter, mesh, s, Y);
+  for (int i = 0; i < left; i++) {
+    for (int k = left; k < n; k++)
+      for (int j = 0; j < left; j++) Y[i * left + j] -= loops->reflection[i * n + k] * Y[k * left + j];
+    *logarithm -= s * survey->time[loops->wave[i]] - survey->gain[loops->wave[i]];
+  }
+  *logarithm += SmallSolve(left, 0, Y, NULL);
+  shooter->work += 3;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ShooterDestroy(Shooter *shooter)
+{
+  PetscFunctionBeginUser;
+  for (int grade = 0; grade < GRADES; grade++)
+    for (int octave = 0; octave < OCTAVES; octave++) PetscCall(PetscFree(shooter->mesh[grade][octave].data));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

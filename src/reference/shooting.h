@@ -1,0 +1,25 @@
+/* The characteristic determinant D(s), whose zeros are the PDE's eigenvalues. The solutions of
+ * W' = speed^-1 (coupling - s) W that meet the conditions at x = 0 are carried to x = L, and D is the determinant of
+ * the conditions there. It is analytic but on the continuous spectrum, and scaled to tend to 1 as Re s grows. */
+#pragma once
+
+#include "reference/survey.h"
+
+typedef enum { COARSE, FINE, FINEST, GRADES } Grade;
+enum { OCTAVES = 64 };
+
+typedef struct {
+  int steps;
+  double *data; /* for each step: its length, then slowness and coupling at its three nodes */
+} Mesh;
+
+typedef struct {
+  const Survey *survey;
+  double work;                /* so far, counted in steps of a 2 x 2 system: about 1e7 a second */
+  double budget;              /* once the work passes it, D is NaN */
+  Mesh mesh[GRADES][OCTAVES]; /* for each doubling of |s|, built on first use */
+} Shooter;
+
+/* A logarithm of D(s); its imaginary part is right up to a multiple of 2 pi. The problem must have a loop. */
+PetscErrorCode ShooterLog(Shooter *shooter, Complex s, Grade grade, Complex *logarithm);
+PetscErrorCode ShooterDestroy(Shooter *shooter);

@@ -1,0 +1,94 @@
+#include "spectrum/choices.h"
+
+/* Sets *found if one of the options, in a list that ends with NULL, is given. */
+static PetscErrorCode AnyOf(const char *const names[], bool *found)
+{
+  PetscFunctionBeginUser;
+  for (; *names; names++) {
+    PetscBool given;
+
+    PetscCall(PetscOptionsHasName(NULL, NULL, *names, &given));
+    *found = *found || given;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sets *found if the option is given with another value. */
+static PetscErrorCode OtherThan(const char *name, const char *usual, bool *found)
+{
+  char value[64] = "";
+  PetscBool given;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetString(NULL, NULL, name, value, sizeof value, &given));
+  *found = *found || (given && strcmp(value, usual) != 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Limit(const char *name, PetscInt least, PetscInt *value)
+{
+  PetscBool given;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, name, value, &given));
+  CheckInput(!given || *value >= least, "%s must be at least %" PetscInt_FMT, name, least);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+#define ANY_OF(found, ...) AnyOf((const char *const[]){__VA_ARGS__, NULL}, found)
+
+/* An ordering implies a method, and a method a solver. */
+PetscErrorCode ChoicesRead(Choices *choices)
+{
+  char type[64] = "";
+
+  PetscFunctionBeginUser;
+  *choices = (Choices){.read = true};
+  PetscCall(ANY_OF(&choices->no_inverse, "-eps_largest_magnitude", "-eps_smallest_magnitude", "-eps_largest_real",
+                   "-eps_smallest_real", "-eps_largest_imaginary", "-eps_smallest_imaginary"));
+  choices->ordering = choices->no_inverse;
+  PetscCall(ANY_OF(&choices->ordering, "-eps_target_real", "-eps_target_imaginary", "-eps_all"));
+  PetscCall(OtherThan("-rg_type", RGINTERVAL, &choices->ordering));
+  choices->method = choices->ordering;
+  PetscCall(ANY_OF(&choices->method, "-eps_true_residual", "-eps_conv_abs", "-eps_conv_rel", "-eps_conv_norm",
+                   "-eps_harmonic", "-eps_two_sided", "-eps_balance"));
+  PetscCall(OtherThan("-st_type", STSINVERT, &choices->method));
+  PetscCall(OtherThan("-eps_type", EPSKRYLOVSCHUR, &choices->method));
+  choices->solver = choices->method;
+  PetscCall(ANY_OF(&choices->solver, "-st_ksp_type", "-st_pc_type", "-st_pc_factor_mat_solver_type", "-st_matmode"));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-eps_type", type, sizeof type, NULL));
+  if (!strcmp(type, EPSGD) || !strcmp(type, EPSJD) || !strcmp(type, EPSCISS)) choices->no_inverse = true;
+  PetscCall(ANY_OF(&choices->tolerance, "-eps_tol"));
+  PetscCall(Limit("-eps_ncv", 3, &choices->ncv));
+  PetscCall(Limit("-eps_mpd", 2, &choices->mpd));
+  PetscCall(Limit("-eps_max_it", 1, &choices->iterations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ChoicesApply(const Choices *choices, EPS eps)
+{
+  static const char *const ours[] = {"-eps_nev", "-eps_target", "-rg_interval_endpoints"};
+  enum { OURS = sizeof ours / sizeof ours[0] };
+  char *hidden[OURS] = {NULL};
+  PetscErrorCode failure;
+
+  PetscFunctionBeginUser;
+  if (!choices->read) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k < OURS; k++) {
+    const char *text = NULL;
+
+    PetscCall(PetscOptionsFindPair(NULL, NULL, ours[k], &text, NULL));
+    PetscCall(PetscStrallocpy(text, &hidden[k]));
+    if (text) PetscCall(PetscOptionsClearValue(NULL, ours[k]));
+  }
+  failure = EPSSetFromOptions(eps);
+  for (int k = 0; k < OURS; k++) {
+    PetscBool used; /* asking for it marks it so */
+
+    if (hidden[k]) PetscCall(PetscOptionsSetValue(NULL, ours[k], hidden[k]));
+    PetscCall(PetscOptionsHasName(NULL, NULL, ours[k], &used));
+    PetscCall(PetscFree(hidden[k]));
+  }
+  PetscCall(failure);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,162 @@
+#include "spectrum/cover.h"
+
+#include "spectrum/dispersion.h"
+#include "spectrum/scalars.h"
+#include "spectrum/slice.h"
+
+/* The search of an empty stretch ends when its tiles times the unknowns pass this, or its tiles pass MOST_EMPTY. */
+static const double EMPTY_WORK = 1e6;
+enum { MOST_EMPTY = 400 };
+
+typedef struct {
+  int count;
+  Box *box;
+} Tiles;
+
+/* A wide tile is cut where its disc would take in many eigenvalues beside it, and any tile where its disc would touch
+ * the continuous spectrum. Eigenvalues crowd at the PDE's roots and beyond the left edge of the strip. */
+static bool TooLarge(const Job *job, Box strip, Box tile)
+{
+  const Box box = Mirrored(tile);
+  const Complex centre = BoxCentre(box);
+  const double radius = BoxReach(box, centre);
+
+  if (job->survey->continuous && BoxDistance(job->survey->continuum, centre) < 1.15 * radius) return true;
+  if (BoxWidth(box) < 1.5 * fmax(BoxHeight(box), job->slice * job->survey->spacing / 2)) return false;
+  for (int k = 0; k < job->roots->count; k++)
+    if (cabs(job->roots->root[k].s - centre) < radius) return true;
+  return fabs(creal(centre) - fmax(strip.left, job->survey->mean_rate)) < radius || tile.left == strip.left;
+}
+
+static PetscErrorCode AddTile(const Job *job, Box strip, Box tile, Tiles *tiles)
+{
+  Box parts[2];
+
+  PetscFunctionBeginUser;
+  if (COMPLEX_SHIFTS && TooLarge(job, strip, tile)) {
+    SplitTile(tile, parts);
+    PetscCall(AddTile(job, strip, parts[0], tiles));
+    PetscCall(AddTile(job, strip, parts[1], tiles));
+  } else {
+    PetscCall(Grow(&tiles->box, tiles->count, sizeof(Box)));
+    tiles->box[tiles->count++] = tile;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Rows of equal height, as many for each group. The row on the real axis is mirrored, and so counts twice. */
+static PetscErrorCode LayTiles(const Job *job, Box stretch, Tiles *tiles)
+{
+  const double gap = job->survey->spacing / EigenvaluesPerRoot(job), half = stretch.bottom == 0 ? 0.5 : 0;
+  const double needed = ceil(BoxHeight(stretch) / (job->slice * gap) + half);
+  const int rows = (int)fmax(needed, fmin(job->groups * ceil(needed / job->groups), BoxHeight(stretch) / (2 * gap)));
+  Box row = stretch, parts[3];
+
+  PetscFunctionBeginUser;
+  tiles->count = 0;
+  if (!COMPLEX_SHIFTS) PetscCall(AddTile(job, stretch, (Box){stretch.left, stretch.right, 0, stretch.top}, tiles));
+  for (int k = 1; k <= rows && COMPLEX_SHIFTS; k++) {
+    row.top = k == rows ? stretch.top : stretch.bottom + BoxHeight(stretch) * (k - half) / (rows - half);
+    for (int j = 0, count = BoxWithout(row, SurveyContinuum(job->survey), parts); j < count; j++)
+      PetscCall(AddTile(job, stretch, parts[j], tiles));
+    row.bottom = row.top;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Up to where the missing eigenvalues are expected: at first from the PDE's, later from the density so far. */
+static double NextTop(const Job *job, Box strip, double top, int found, int count)
+{
+  const double spacing = job->survey->spacing, done = top - strip.bottom;
+  double weight = 0, next = top + fmax(job->slice * spacing, done);
+
+  if (done > 0 && found > 0) return fmin(next, top + done * (count - found) / found + 1.13 * spacing);
+  for (int k = 0; k < job->roots->count && done == 0 && weight < count; k++) {
+    const Complex s = job->roots->root[k].s;
+
+    if (!BoxHas(strip, s)) continue;
+    weight += (cimag(s) > 0 ? 2 : 1) * EigenvaluesPerRoot(job);
+    next = cimag(s) + 0.613 * spacing;
+  }
+  return next;
+}
+
+/* Drops the second copy of each eigenvalue that two slices found in their overlap, one copy for one. */
+static PetscErrorCode Merge(Modes *modes, double overlap)
+{
+  int *twin, kept = 0;
+
+  PetscFunctionBeginUser;
+  ModesSort(modes);
+  PetscCall(PetscMalloc1(modes->count, &twin));
+  for (int j = 0, first = 0; j < modes->count; j++) {
+    const Mode *mode = &modes->mode[j];
+
+    twin[j] = -1;
+    while (cimag(modes->mode[first].s) < cimag(mode->s) - 2 * overlap) first++;
+    for (int i = first; i < j && twin[j] < 0; i++) {
+      bool free = twin[i] < 0 && modes->mode[i].slice != mode->slice && cabs(modes->mode[i].s - mode->s) < overlap;
+
+      for (int k = i + 1; k < j; k++) free = free && !(twin[k] == i && modes->mode[k].slice == mode->slice);
+      if (free) twin[j] = i;
+    }
+  }
+  for (int j = 0; j < modes->count; j++)
+    if (twin[j] < 0) modes->mode[kept++] = modes->mode[j];
+  modes->count = kept;
+  PetscCall(PetscFree(twin));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Lowers *failure to the bottom of the lowest tile that failed in any group. */
+static PetscErrorCode SolveTiles(Group *group, const Tiles *tiles, double *failure)
+{
+  const Job *job = group->job;
+
+  PetscFunctionBeginUser;
+  for (int k = group->index; k < tiles->count; k += job->groups) {
+    bool complete;
+
+    if (job->progress) job->progress("eigenvalues", (double)k / tiles->count);
+    PetscCall(SolveSlice(group, tiles->box[k], &complete));
+    if (complete) continue;
+    for (int j = k; j < tiles->count; j++) *failure = fmin(*failure, tiles->box[j].bottom);
+    break;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, failure, 1, MPI_DOUBLE, MPI_MIN, job->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode CoverStrip(const Job *job, Box strip, int count, Modes *modes, Coverage *coverage)
+{
+  const double end = fmin(strip.top, HighestFrequency(job->survey, &job->scheme) + BoxWidth(strip));
+  const double unknowns = job->survey->waves->m * ((double)job->scheme.N + 1);
+  double top = strip.bottom, failure = INFINITY, empty = 0;
+  Tiles tiles = {0};
+  Group group;
+
+  PetscFunctionBeginUser;
+  PetscCall(GroupCreate(job, &group));
+  while (ModesWeight(modes) < count && top < end && failure == INFINITY &&
+         empty < fmin(MOST_EMPTY, EMPTY_WORK / unknowns)) {
+    const int found = ModesWeight(modes);
+    const double next = NextTop(job, strip, top, empty > 0 ? 0 : found, count);
+    const Box stretch = {strip.left, strip.right, top, fmin(end, next)};
+
+    PetscCall(LayTiles(job, stretch, &tiles));
+    if (!COMPLEX_SHIFTS) modes->count = 0; /* the one tile starts from the axis again */
+    PetscCall(SolveTiles(&group, &tiles, &failure));
+    PetscCall(GroupsShare(&group, modes));
+    PetscCall(Merge(modes, SliceOverlap(job->survey)));
+    ModesKeep(modes, strip, EMPTY_BOX);
+    /* Counted as on one rank, so that the search ends at the same place on any number. */
+    empty = ModesWeight(modes) > found || top == strip.bottom
+                ? 0
+                : empty + BoxHeight(stretch) / (job->slice * job->survey->spacing);
+    top = stretch.top;
+  }
+  *coverage = (Coverage){fmin(failure, top < end ? top : INFINITY), failure == INFINITY};
+  PetscCall(PetscFree(tiles.box));
+  PetscCall(GroupDestroy(&group));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,67 @@
+#include "spectrum/dispersion.h"
+
+/* The relative error of a frequency: the part by which the stencil slows waves, averaged over the round trip. */
+static double Dispersion(const Survey *survey, int p, double N, double frequency)
+{
+  const int m = survey->waves->m, stride = 1 + survey->samples / 64;
+  double sum = 0;
+
+  for (int k = 0; k + 1 < survey->samples; k += stride) {
+    const int next = PetscMin(k + stride, survey->samples - 1);
+
+    for (int i = 0; i < m; i++) {
+      if (!survey->waves->direction[i] || (survey->loops.count && survey->loop[i] < 0)) continue;
+      const double time = survey->passage[2 * next * m + i] - survey->passage[2 * k * m + i];
+      const double kh = fmin(M_PI, frequency * survey->waves->L / (N * fabs(survey->speed[(k + next) / 2 * m + i])));
+
+      sum += time * (1 - SchemeWavenumber(p, kh) / kh);
+    }
+  }
+  return sum / survey->round_trip;
+}
+
+/* Enough points to see the coefficients. */
+static double LeastN(const Survey *survey)
+{
+  return fmax(64, fmin(16.0 * survey->panels, 1024));
+}
+
+static double Wavenumber(const Survey *survey, double modulus)
+{
+  return modulus + survey->coupling_size + survey->spacing;
+}
+
+double AccurateN(const Survey *survey, int p, double modulus, double accuracy)
+{
+  double N = LeastN(survey);
+
+  while (N < 1e15 && Dispersion(survey, p, N, Wavenumber(survey, modulus)) > fmax(0.5 * accuracy, 1e-14)) N *= 1.03;
+  return 2 * ceil(N / 2);
+}
+
+double ResolvedFrequency(const Survey *survey, const Scheme *scheme)
+{
+  double frequency = HighestFrequency(survey, scheme);
+
+  while (frequency * Dispersion(survey, scheme->p, (double)scheme->N, frequency) > 0.3 * survey->spacing)
+    frequency /= 1.03;
+  return frequency;
+}
+
+double HighestFrequency(const Survey *survey, const Scheme *scheme)
+{
+  double wavenumber = 0;
+
+  for (int k = 1; k < 64; k++) wavenumber = fmax(wavenumber, SchemeWavenumber(scheme->p, M_PI * k / 64));
+  return 1.1 * wavenumber * survey->top_speed * (double)scheme->N / survey->waves->L + survey->coupling_size +
+         survey->spacing;
+}
+
+PetscInt CoarseN(const Survey *survey, const Scheme *scheme, Box box)
+{
+  const double phase = Wavenumber(survey, BoxReach(box, survey->mean_rate)) * survey->slowest; /* of one crossing */
+  const double N = fmin(fmax(phase / 0.05, 8 * LeastN(survey)), (double)scheme->N / 4);
+
+  if (scheme->N < 4000 || N < fmax(phase / 0.25, 4 * LeastN(survey))) return 0;
+  return 2 * (PetscInt)(N / 2) + scheme->N % 2;
+}

@@ -1,0 +1,19 @@
+/* What a grid can resolve, from the dispersion of the interior stencil. */
+#pragma once
+
+#include "reference/survey.h"
+#include "scheme/scheme.h"
+
+/* The even N at which an eigenvalue of this modulus is expected to have a relative error below the accuracy. It is a
+ * double, since it may be out of all range. */
+double AccurateN(const Survey *survey, int p, double modulus, double accuracy);
+
+/* Below this frequency dispersion moves no eigenvalue far enough to be taken for its neighbour. */
+double ResolvedFrequency(const Survey *survey, const Scheme *scheme);
+
+/* The operator has no eigenvalue near the imaginary axis above this frequency. */
+double HighestFrequency(const Survey *survey, const Scheme *scheme);
+
+/* A much coarser grid that has the same eigenvalues in the box, and nearly the same eigenvectors; 0 if there is none.
+ */
+PetscInt CoarseN(const Survey *survey, const Scheme *scheme, Box box);

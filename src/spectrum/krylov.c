@@ -1,0 +1,298 @@
+#include "spectrum/krylov.h"
+
+#include "spectrum/scalars.h"
+
+enum { MOST_RESTARTS = 40, MOST_WARM_RESTARTS = 12, SPARE_VECTORS = 4 };
+
+static bool Wanted(const Quest *quest, Complex s)
+{
+  return BoxHas(quest->box, s) && !BoxHas(quest->hole, s) &&
+         !(quest->radius > 0 && cabs(s - quest->shift) > quest->radius);
+}
+
+/* How far an eigenvalue that is not wanted lies from those that are. */
+static double Clearance(const Quest *quest, Complex s)
+{
+  const Box hole = quest->hole;
+  const double beyond = cabs(s - quest->shift) - quest->radius;
+
+  if (beyond > 0) return beyond;
+  if (!BoxHas(hole, s)) return BoxDistance(quest->box, s);
+  return fmin(fmin(creal(s) - hole.left, hole.right - creal(s)), hole.top - fabs(cimag(s)));
+}
+
+/* SLEPc calls this for the Ritz values theta = 1 / (s - shift) in order. One that is not wanted need only be known well
+ * enough to be sure of that. */
+static PetscErrorCode Converged(EPS eps, PetscScalar re, PetscScalar im, PetscReal residual, PetscReal *estimate,
+                                void *context)
+{
+  Krylov *krylov = context;
+  const Quest *quest = &krylov->quest;
+  const Complex theta = ComplexOf(re, im), s = quest->shift + 1 / theta;
+  PetscReal tolerance;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSGetTolerances(eps, &tolerance, NULL));
+  *estimate = residual / cabs(theta);
+  if (quest->radius > 0 && !Wanted(quest, s))
+    *estimate = fmin(*estimate, *estimate * tolerance / (0.02 * fmin(1, cabs(theta) * Clearance(quest, s))));
+  if (quest->start && !Wanted(quest, s)) *estimate = 1;
+  krylov->blocked = krylov->blocked || !(*estimate < tolerance);
+  krylov->ended = krylov->ended || (!krylov->blocked && quest->radius > 0 && cabs(theta) * quest->radius < 1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Stop(EPS eps, PetscInt its, PetscInt most, PetscInt converged, PetscInt nev,
+                           EPSConvergedReason *reason, void *context)
+{
+  Krylov *krylov = context;
+  const Quest *quest = &krylov->quest;
+  const bool full = quest->radius > 0 && converged > quest->room - PetscMin(SPARE_VECTORS, quest->room / 2);
+
+  PetscFunctionBeginUser;
+  (void)eps;
+  (void)nev;
+  if (quest->radius > 0 ? krylov->ended : converged >= quest->count) *reason = EPS_CONVERGED_USER;
+  else *reason = its >= most || full ? EPS_DIVERGED_ITS : EPS_CONVERGED_ITERATING;
+  krylov->blocked = false;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Nearest first; from a start, those in the box come before all others. */
+static PetscErrorCode Compare(PetscScalar ar, PetscScalar ai, PetscScalar br, PetscScalar bi, PetscInt *order,
+                              void *context)
+{
+  const Quest *quest = &((Krylov *)context)->quest;
+  const Complex a = ComplexOf(ar, ai), b = ComplexOf(br, bi);
+  const double first = Squared(a - quest->shift), second = Squared(b - quest->shift);
+
+  *order = quest->start ? Wanted(quest, b) - Wanted(quest, a) : 0;
+  if (*order == 0) *order = (first > second) - (first < second);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Configure(Krylov *krylov)
+{
+  const Choices *choices = &krylov->choices;
+  ST st;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSSetOperators(krylov->eps, krylov->shifted.M, NULL));
+  PetscCall(EPSSetProblemType(krylov->eps, EPS_NHEP));
+  PetscCall(EPSSetType(krylov->eps, EPSKRYLOVSCHUR));
+  PetscCall(EPSGetST(krylov->eps, &st));
+  PetscCall(EPSSetWhichEigenpairs(krylov->eps, EPS_TARGET_MAGNITUDE));
+  if (!choices->solver) PetscCall(ShiftedAttach(&krylov->shifted, st));
+  if (!choices->method) {
+    PetscCall(EPSKrylovSchurSetLocking(krylov->eps, PETSC_FALSE)); /* loosely converged vectors must stay active */
+    PetscCall(EPSSetConvergenceTestFunction(krylov->eps, Converged, krylov, NULL));
+    PetscCall(EPSSetStoppingTestFunction(krylov->eps, Stop, krylov, NULL));
+    PetscCall(EPSSetEigenvalueComparison(krylov->eps, Compare, krylov));
+  }
+  if (!choices->no_inverse) PetscCall(STSetType(st, STSINVERT));
+  PetscCall(ChoicesApply(choices, krylov->eps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode KrylovCreate(MPI_Comm comm, const Waves *waves, const Scheme *scheme, const Choices *choices,
+                            double unit, Krylov **krylov)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(krylov));
+  (*krylov)->choices = *choices;
+  (*krylov)->unit = unit;
+  PetscCall(ShiftedCreate(comm, waves, scheme, choices->solver, &(*krylov)->shifted));
+  PetscCall(PetscMalloc1((*krylov)->shifted.rows, &(*krylov)->work));
+  PetscCall(EPSCreate(comm, &(*krylov)->eps));
+  PetscCall(Configure(*krylov));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode KrylovDestroy(Krylov **krylov)
+{
+  PetscFunctionBeginUser;
+  if (!*krylov) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(EPSDestroy(&(*krylov)->eps));
+  PetscCall(ShiftedDestroy(&(*krylov)->shifted));
+  for (int k = 0; k < (*krylov)->allocated; k++) PetscCall(PetscFree((*krylov)->pairs.vector[k]));
+  PetscCall(PetscFree((*krylov)->pairs.vector));
+  PetscCall(PetscFree((*krylov)->pairs.mode));
+  PetscCall(PetscFree((*krylov)->work));
+  PetscCall(PetscFree(*krylov));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Noise that does not depend on the number of ranks (the mixing function of SplitMix64). */
+static void FillWithNoise(Krylov *krylov)
+{
+  const uint64_t first = (uint64_t)krylov->shifted.op->first * (uint64_t)krylov->shifted.op->waves->m;
+
+  krylov->seed += (uint64_t)krylov->shifted.size;
+  for (PetscInt i = 0; i < krylov->shifted.rows; i++) {
+    uint64_t z = (krylov->seed + first + (uint64_t)i) * 0x9e3779b97f4a7c15U;
+
+    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9U;
+    z = (z ^ (z >> 27)) * 0x94d049bb133111ebU;
+    krylov->work[i] = ldexp((double)((z ^ (z >> 31)) >> 11), -53) - 0.5;
+  }
+}
+
+/* The start vector goes through the solver first. That damps its high frequencies, which would otherwise linger in the
+ * eigenvectors below the tolerance and be magnified by 1 / h in their residuals. */
+static PetscErrorCode SetStart(Krylov *krylov)
+{
+  const Complex *start = krylov->quest.start;
+  Vec vec;
+
+  PetscFunctionBeginUser;
+  if (!start) FillWithNoise(krylov);
+  for (int k = 0; k < (start ? 1 : 2) && !krylov->choices.solver; k++)
+    PetscCall(ShiftedSolve(&krylov->shifted, start ? start : krylov->work, krylov->work));
+  PetscCall(VecCreateFromComplex(krylov->shifted.M, krylov->work, &vec));
+  PetscCall(EPSSetInitialSpace(krylov->eps, 1, &vec));
+  PetscCall(VecDestroy(&vec));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Fits the quest to the user's limits and to the dimension that is left. The basis keeps its size from run to run where
+ * it can, and SLEPc's mpd says how much of it a run uses. */
+static PetscErrorCode SetLimits(Krylov *krylov, PetscInt dimension)
+{
+  const Choices *choices = &krylov->choices;
+  Quest *quest = &krylov->quest;
+  PetscInt ncv, most = quest->start ? MOST_WARM_RESTARTS : quest->radius > 0 ? MOST_RESTARTS : 10 * MOST_RESTARTS;
+  PetscReal tolerance = quest->tolerance;
+
+  PetscFunctionBeginUser;
+  quest->room = (int)PetscMin(choices->ncv ? choices->ncv : quest->room, dimension);
+  quest->count = (int)PetscMax(1, PetscMin(quest->count, quest->room < dimension ? quest->room - 2 : dimension));
+  PetscCall(EPSGetDimensions(krylov->eps, NULL, &ncv, NULL));
+  if (!quest->start || ncv < quest->room) ncv = quest->room;
+  const PetscInt mpd = PetscMin(quest->room, choices->mpd ? choices->mpd : quest->room);
+  const PetscInt nev = choices->method ? quest->count : ncv - 1; /* Stop() decides when a run ends */
+
+  PetscCall(EPSSetDimensions(krylov->eps, nev, PetscMin(ncv, nev + mpd), mpd));
+  if (choices->tolerance) PetscCall(EPSGetTolerances(krylov->eps, &tolerance, NULL));
+  if (choices->method) most = 100 * MOST_RESTARTS;
+  PetscCall(EPSSetTolerances(krylov->eps, tolerance, choices->iterations ? choices->iterations : most));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddPair(Krylov *krylov, PetscInt i, Complex s)
+{
+  Pairs *pairs = &krylov->pairs;
+
+  PetscFunctionBeginUser;
+  if (pairs->count == krylov->allocated) {
+    PetscCall(Grow(&pairs->mode, pairs->count, sizeof(Mode)));
+    PetscCall(Grow(&pairs->vector, pairs->count, sizeof(Complex *)));
+    PetscCall(PetscMalloc1(krylov->shifted.rows, &pairs->vector[krylov->allocated++]));
+  }
+  pairs->mode[pairs->count] = NewMode(s);
+  PetscCall(EPSGetComplexEigenvector(krylov->eps, krylov->shifted.M, i, pairs->vector[pairs->count++]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Solves in a space of that dimension, and appends the wanted pairs. */
+static PetscErrorCode Solve(Krylov *krylov, PetscInt dimension, Outcome *outcome)
+{
+  const Quest *quest = &krylov->quest;
+  double nearest = INFINITY;
+  EPSConvergedReason reason;
+  PetscInt converged;
+
+  PetscFunctionBeginUser;
+  krylov->blocked = krylov->ended = false;
+  PetscCall(SetLimits(krylov, dimension));
+  PetscCall(SetStart(krylov));
+  PetscCall(EPSSolve(krylov->eps));
+  PetscCall(EPSGetConvergedReason(krylov->eps, &reason));
+  PetscCall(EPSGetConverged(krylov->eps, &converged));
+  krylov->reach = converged == dimension ? INFINITY : quest->radius;
+  for (PetscInt i = 0; i < converged; i++) {
+    PetscScalar re, im;
+
+    PetscCall(EPSGetEigenvalue(krylov->eps, i, &re, &im));
+    const Complex s = ComplexOf(re, im);
+
+    nearest = fmin(nearest, cabs(s - quest->shift));
+    if (quest->radius == 0 && i < quest->count) krylov->reach = fmax(krylov->reach, cabs(s - quest->shift));
+    if (Wanted(quest, s)) PetscCall(AddPair(krylov, i, s));
+  }
+  *outcome = reason > 0 || converged == dimension ? FOUND : STALLED;
+  if (nearest < 1e-5 * fmin(krylov->reach, 100 * krylov->unit) && !krylov->choices.ordering) *outcome = SINGULAR;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode KrylovRun(Krylov *krylov, const Quest *quest, Outcome *outcome)
+{
+  bool singular = false;
+
+  PetscFunctionBeginUser;
+  krylov->quest = *quest;
+  krylov->pairs.count = 0;
+  krylov->seed = 0;
+  *outcome = SINGULAR;
+  if (!krylov->choices.solver) PetscCall(ShiftedFactor(&krylov->shifted, quest->shift, &singular));
+  if (singular) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(EPSSetTarget(krylov->eps, ScalarOf(quest->shift)));
+  PetscCall(Solve(krylov, krylov->shifted.size, outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* In a real build the real and the imaginary part of one member stand for a conjugate pair. */
+static PetscErrorCode Deflate(Krylov *krylov)
+{
+  const Pairs *pairs = &krylov->pairs;
+  Vec *vecs;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(pairs->count, &vecs));
+  for (int k = 0; k < pairs->count; k++) {
+    const Complex turn = !COMPLEX_SHIFTS && cimag(pairs->mode[k].s) < 0 ? I : 1;
+
+    for (PetscInt i = 0; i < krylov->shifted.rows; i++) krylov->work[i] = turn * pairs->vector[k][i];
+    PetscCall(VecCreateFromComplex(krylov->shifted.M, krylov->work, &vecs[k]));
+  }
+  PetscCall(EPSSetDeflationSpace(krylov->eps, pairs->count, vecs));
+  for (int k = 0; k < pairs->count; k++) PetscCall(VecDestroy(&vecs[k]));
+  PetscCall(PetscFree(vecs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A vector from the complement is a Schur vector. Inverse iteration makes it an eigenvector. */
+static PetscErrorCode Purify(Krylov *krylov, int k)
+{
+  const Complex s = krylov->pairs.mode[k].s;
+  const double offset = 1e-6 * krylov->unit + 1e-11 * cabs(s);
+  Complex *x = krylov->pairs.vector[k];
+  bool singular;
+
+  PetscFunctionBeginUser;
+  PetscCall(ShiftedFactor(&krylov->shifted, s + offset, &singular));
+  for (int step = 0; step < 2 && !singular; step++) {
+    PetscCall(ShiftedSolve(&krylov->shifted, x, x));
+    for (PetscInt i = 0; i < krylov->shifted.rows; i++) x[i] *= offset;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode KrylovComplete(Krylov *krylov, Outcome *outcome)
+{
+  const int first = krylov->pairs.count;
+  const double reach = krylov->reach;
+
+  PetscFunctionBeginUser;
+  *outcome = FOUND;
+  if (krylov->choices.method || !isfinite(reach)) PetscFunctionReturn(PETSC_SUCCESS);
+  krylov->quest.radius = reach;
+  for (int known = 0; known < krylov->pairs.count && *outcome == FOUND;) {
+    known = krylov->pairs.count;
+    if (krylov->shifted.size - known < 2) break;
+    PetscCall(Deflate(krylov));
+    PetscCall(Solve(krylov, krylov->shifted.size - known, outcome));
+  }
+  for (int k = first; k < krylov->pairs.count; k++) PetscCall(Purify(krylov, k));
+  krylov->reach = reach;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,213 @@
+/* A tile lies within a disc about its shift, and the eigensolver goes on until it has passed the edge of the disc. On a
+ * fine grid that search is made on a coarse one, whose eigenvectors then start the fine run. */
+#include "spectrum/slice.h"
+
+#include "spectrum/dispersion.h"
+#include "spectrum/prolong.h"
+#include "spectrum/scalars.h"
+
+enum { MOST_SPLITS = 8, SHIFTS_TO_TRY = 4 };
+
+static const double SMOOTH = 0.1;
+
+void SplitTile(Box tile, Box parts[2])
+{
+  const bool upright = BoxWidth(tile) > BoxHeight(Mirrored(tile));
+  const double fraction = upright || tile.bottom > 0 ? 0.487 : 0.341;
+
+  BoxCut(tile, upright, upright ? tile.left + fraction * BoxWidth(tile) : tile.bottom + fraction * BoxHeight(tile),
+         parts);
+}
+
+/* Coupling brings sawtooth modes to the axis. They are sparser than the others by their greater speed. */
+double EigenvaluesPerRoot(const Job *job)
+{
+  const double speed = SchemeWavenumber(job->scheme.p, M_PI - 1e-3) / 1e-3;
+
+  return job->survey->loops.coupled && job->scheme.dissipation == 0 ? 1 + 1 / speed : 1;
+}
+
+static int RootsIn(const Roots *roots, Box box)
+{
+  int count = 0;
+
+  for (int k = 0; k < roots->count; k++) {
+    const Complex s = roots->root[k].s;
+
+    count += BoxHas(box, s) + (cimag(s) > 0 && BoxHas(box, conj(s)));
+  }
+  return count;
+}
+
+/* A point near the centre that keeps clear of the eigenvalues that are foreseen. */
+static Complex ChooseShift(const Job *job, Box box, int attempt)
+{
+  const double step = 0.043 * fmin(job->survey->spacing, BoxReach(box, BoxCentre(box)));
+  Complex shift = BoxCentre(box) + (0.3 + 3.1 * attempt) * step;
+
+  for (int k = 0; k < 8 && RootsIn(job->roots, BoxPadded(BoxWith(EMPTY_BOX, shift), step)); k++) shift += step;
+  if (BoxHas(SurveyContinuum(job->survey), shift)) shift += SurveyContinuum(job->survey).right - creal(shift) + step;
+  return shift;
+}
+
+/* With another method than ours: asks for ever more eigenvalues until the farthest lies beyond the radius. */
+static PetscErrorCode RunByCount(Krylov *krylov, Quest quest, Outcome *outcome)
+{
+  const double radius = quest.radius;
+
+  PetscFunctionBeginUser;
+  quest.radius = 0;
+  for (;; quest.count *= 2) {
+    quest.room = 2 * quest.count + 14;
+    PetscCall(KrylovRun(krylov, &quest, outcome));
+    if (*outcome != FOUND || krylov->reach > radius) break;
+    *outcome = STALLED;
+    if (krylov->quest.count < quest.count) break;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Measure(Krylov *krylov)
+{
+  return PairsMeasure(krylov->shifted.op, krylov->shifted.M, krylov->unit, &krylov->pairs, krylov->work);
+}
+
+static bool AllSmooth(const Pairs *pairs)
+{
+  for (int k = 0; k < pairs->count; k++)
+    if (!(pairs->mode[k].roughness < SMOOTH)) return false;
+  return true;
+}
+
+/* Searches the box from noise. Multiple eigenvalues are looked for unless what is found is just what the PDE has. */
+static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double tolerance, Outcome *outcome)
+{
+  const int roots = RootsIn(job->roots, box), expected = (int)ceil(roots * EigenvaluesPerRoot(job));
+  Quest quest = {.box = box,
+                 .hole = SurveyContinuum(job->survey),
+                 .count = expected + 2,
+                 .room = 2 * expected + 16,
+                 .tolerance = tolerance};
+  const PetscInt most = COMPLEX_SHIFTS ? 2 * quest.room : PetscMin(krylov->shifted.size, 8 * quest.room + 200);
+
+  PetscFunctionBeginUser;
+  for (int attempt = 0; attempt < SHIFTS_TO_TRY;) {
+    quest.shift = ChooseShift(job, box, attempt);
+    quest.radius = BoxReach(box, quest.shift);
+    if (krylov->choices.method) PetscCall(RunByCount(krylov, quest, outcome));
+    else PetscCall(KrylovRun(krylov, &quest, outcome));
+    PetscCall(Measure(krylov));
+    if (*outcome == FOUND && (krylov->pairs.count != roots || !AllSmooth(&krylov->pairs))) {
+      const int count = krylov->pairs.count;
+
+      PetscCall(KrylovComplete(krylov, outcome));
+      if (krylov->pairs.count > count) PetscCall(Measure(krylov));
+    }
+    if (*outcome == SINGULAR) attempt++;
+    else if (*outcome == FOUND || krylov->choices.ncv || krylov->choices.iterations || quest.room >= most) break;
+    else quest.room *= 2;
+  }
+  if (*outcome == SINGULAR) krylov->pairs.count = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One start vector cannot yield two eigenvectors of one eigenvalue. */
+static bool AllSimple(const Pairs *pairs, double distance)
+{
+  for (int i = 0; i < pairs->count; i++)
+    for (int j = 0; j < i; j++)
+      if (cabs(pairs->mode[i].s - pairs->mode[j].s) < distance) return false;
+  return true;
+}
+
+static bool AllWithin(const Pairs *fine, const Pairs *coarse, double drift)
+{
+  for (int i = 0; i < fine->count; i++) {
+    bool near = false;
+
+    for (int j = 0; j < coarse->count; j++) near = near || cabs(fine->mode[i].s - coarse->mode[j].s) < drift;
+    if (!near) return false;
+  }
+  return fine->count == coarse->count;
+}
+
+/* Follows the coarse grid's eigenvalues to the fine grid. None may drift as far as the margin by which the coarse
+ * search exceeded the tile, or one from outside might have drifted in. */
+static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, double tolerance, Outcome *outcome)
+{
+  const Pairs *pairs = &coarse->pairs;
+  const bool smooth = AllSmooth(pairs);
+  const Quest quest = {coarse->quest.shift, BoxPadded(coarse->quest.box, margin),
+                       EMPTY_BOX,           0,
+                       pairs->count,        smooth ? pairs->count + 2 : 2 * pairs->count + 4,
+                       tolerance,           fine->work};
+
+  PetscFunctionBeginUser;
+  fine->pairs.count = 0;
+  if (pairs->count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt i = 0; i < coarse->shifted.rows; i++) coarse->work[i] = 0;
+  for (int k = 0; k < pairs->count; k++)
+    for (PetscInt i = 0; i < coarse->shifted.rows; i++) coarse->work[i] += pairs->vector[k][i];
+  Prolong(coarse->shifted.op, coarse->work, !smooth, fine->shifted.op, fine->work);
+  PetscCall(KrylovRun(fine, &quest, outcome));
+  if (*outcome == FOUND && AllWithin(&fine->pairs, pairs, margin)) PetscCall(Measure(fine));
+  else *outcome = STALLED;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Each rank of the group searches the coarse grid for itself. They must agree before they go on together. */
+static PetscErrorCode SolveWarm(Group *group, Box box, double tolerance, Outcome *outcome)
+{
+  const Job *job = group->job;
+  const Choices *choices = &job->choices;
+  const double margin = 0.2 * job->survey->spacing;
+  const Scheme scheme = {job->scheme.p, CoarseN(job->survey, &job->scheme, box), job->scheme.dissipation};
+  Krylov *coarse;
+
+  PetscFunctionBeginUser;
+  *outcome = STALLED;
+  if (scheme.N == 0 || choices->solver || choices->ncv || choices->mpd || choices->iterations ||
+      BoxDistance(BoxPadded(SurveyContinuum(job->survey), 2 * margin), BoxCentre(box)) < BoxReach(box, BoxCentre(box)))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KrylovCreate(PETSC_COMM_SELF, job->survey->waves, &scheme, &(Choices){0}, group->krylov->unit, &coarse));
+  PetscCall(SolveCold(job, coarse, BoxPadded(box, margin), tolerance, outcome));
+  const bool usable = *outcome == FOUND && AllSimple(&coarse->pairs, 1e-3 * margin);
+  const double sign[] = {usable ? coarse->pairs.count + creal(coarse->quest.shift) : INFINITY};
+  double range[] = {sign[0], -sign[0]};
+
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, range, 2, MPI_DOUBLE, MPI_MAX, group->comm));
+  if (range[0] + range[1] == 0) PetscCall(Follow(group->krylov, coarse, margin, tolerance, outcome));
+  else *outcome = STALLED;
+  PetscCall(KrylovDestroy(&coarse));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveTile(Group *group, Box tile, int splits, bool *complete)
+{
+  const Job *job = group->job;
+  const Box box = BoxPadded(Mirrored(tile), SliceOverlap(job->survey));
+  const double relief = fmin(30, fmax(1, cabs(BoxCentre(box)) / BoxReach(box, BoxCentre(box))));
+  Outcome outcome;
+  Box parts[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(SolveWarm(group, box, relief * job->tolerance, &outcome));
+  if (outcome != FOUND) PetscCall(SolveCold(job, group->krylov, box, relief * job->tolerance, &outcome));
+  *complete = outcome == FOUND;
+  if (*complete || splits == MOST_SPLITS || job->choices.iterations || !COMPLEX_SHIFTS) {
+    PetscCall(GroupKeep(group, box, box.bottom < 0));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  SplitTile(tile, parts);
+  PetscCall(SolveTile(group, parts[0], splits + 1, complete));
+  if (*complete) PetscCall(SolveTile(group, parts[1], splits + 1, complete));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolveSlice(Group *group, Box tile, bool *complete)
+{
+  PetscFunctionBeginUser;
+  PetscCall(GroupStart(group));
+  PetscCall(SolveTile(group, tile, 0, complete));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
