@@ -54,8 +54,8 @@ static PetscErrorCode ExplainMissing(Run *run, const Scheme *scheme, const Evolu
   PetscFunctionBeginUser;
   run->complete = false;
   if (*evolution->stop)
-    PetscCall(NotesAdd(&run->warnings, "p = %d, N = %" PetscInt_FMT " is incomplete. %s", scheme->p, scheme->N,
-                       evolution->stop));
+    PetscCall(NotesAdd(&run->warnings, "p = %d, N = %" PetscInt_FMT " is incomplete: %s. %s", scheme->p, scheme->N,
+                       evolution->stop, evolution->advice));
   else
     PetscCall(NotesAdd(&run->warnings, "The exact solution is zero at the final time, so there is no relative error. "
                                        "Choose an earlier -ts_max_time."));

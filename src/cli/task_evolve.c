@@ -58,6 +58,8 @@ static PetscErrorCode GatherWarnings(Run *run, const Task *task)
     PetscCall(NotesAdd(&run->warnings,
                        "The fixed step %g may be too long to be stable. Shorten -ts_dt, or leave it out.",
                        evolution->step));
+  if (EvolutionEnd(evolution)->energy < LEAST_ENERGY)
+    PetscCall(NotesAdd(&run->warnings, "At the end the solution is zero, or so small that its energy underflows."));
   if (EvolutionEnd(evolution)->relative_error > 0.5)
     PetscCall(NotesAdd(&run->warnings, "By the end the error is as large as the exact solution, so the energy and the "
                                        "fitted growth rate are those of the scheme, not of the PDE."));
@@ -112,7 +114,9 @@ static PetscErrorCode ReportJudgement(const Run *run, const Judgement *judgement
 /* Why the fitted rate need not be the PDE's. */
 static const char *Caveat(const Task *task)
 {
+  if (*task->evolution.stop) return "";
   if (DataForced(&task->data)) return "; it includes the forcing, so to compare it with the PDE's give -initial alone";
+  if (task->judgement.growth_rate == -INFINITY) return "";
   if (fabs(task->fitted - task->judgement.growth_rate) <=
       0.01 * fmax(fabs(task->fitted), 1 / task->data.scales.crossing))
     return "";
@@ -126,7 +130,9 @@ static PetscErrorCode ReportConclusion(const Run *run, const Task *task)
   const Record *end = EvolutionEnd(evolution);
 
   PetscFunctionBeginUser;
-  if (*evolution->stop) PetscCall(ReportParagraph(run, "%s%s", run->complete ? "" : "Incomplete. ", evolution->stop));
+  if (*evolution->stop)
+    PetscCall(ReportParagraph(run, "%s: %s. %s", run->complete ? "Stopped" : "Incomplete", evolution->stop,
+                              evolution->advice));
   PetscCall(ReportParagraph(run, "After %" PetscInt_FMT " steps, at t = %g:", evolution->steps, end->t));
   if (isfinite(end->relative_error))
     PetscCall(ReportItem(run, "error", "%.4e, relative to the exact solution", end->relative_error));
@@ -192,7 +198,7 @@ static PetscErrorCode SetCompleteness(Run *run, const Evolution *evolution)
   PetscFunctionBeginUser;
   PetscCall(OptionText("-ts_max_time", &final_time));
   if (*evolution->stop && (final_time || !evolution->ran_out)) run->complete = false;
-  if (!run->complete) PetscCall(PetscFPrintf(run->comm, PETSC_STDERR, "sbpspec: %s\n", evolution->stop));
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -217,6 +223,8 @@ PetscErrorCode TaskEvolve(Run *run)
   PetscCall(SetCompleteness(run, &task.evolution));
   PetscCall(ReportConclusion(run, &task));
   PetscCall(WriteResult(run, &task));
+  if (!run->complete)
+    PetscCall(PetscFPrintf(run->comm, PETSC_STDERR, "sbpspec: incomplete: %s\n", task.evolution.stop));
   PetscCall(EvolutionDestroy(&task.evolution));
   PetscCall(DataDestroy(&task.data));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -20,7 +20,11 @@ typedef struct {
   bool limited;     /* by -ts_max_steps */
 } March;
 
-#define Stop(march, ...) (void)snprintf((march)->evolution->stop, sizeof(march)->evolution->stop, __VA_ARGS__)
+static void Stop(March *march, const char *reason, const char *advice)
+{
+  (void)snprintf(march->evolution->stop, sizeof march->evolution->stop, "%s at t = %.6g", reason, march->t);
+  march->evolution->advice = advice;
+}
 
 static bool Stopped(const March *march)
 {
@@ -78,9 +82,10 @@ static PetscErrorCode TakeRecord(March *march)
   SumSquares(march, (const double *)w, sums);
   PetscCall(VecRestoreArrayRead(march->stepper.W, &w));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_DOUBLE, MPI_SUM, march->stepper.op->comm));
-  const double error = march->data->solved ? sqrt(sums[1]) : NAN;
+  const bool underflow = march->t > 0 && fmax(sums[0], sums[2]) < LEAST_ENERGY;
+  const double error = march->data->solved && !underflow ? sqrt(sums[1]) : NAN;
 
-  HistoryAppend(history, (Record){march->t, sums[0], error, sums[2] > DBL_MIN ? error / sqrt(sums[2]) : NAN});
+  HistoryAppend(history, (Record){march->t, sums[0], error, sums[2] > LEAST_ENERGY ? error / sqrt(sums[2]) : NAN});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,24 +118,18 @@ static PetscErrorCode CheckSolution(March *march)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_DOUBLE, MPI_SUM, stepper->op->comm));
   march->size = sqrt(sums[0] / unknowns);
   march->valid = isfinite(march->size * march->size * stepper->op->waves->L) && sums[1] + sums[2] == 0;
-  if (sums[1] + sums[2] > 0)
-    Stop(march,
-         "The %s not finite, or overflowed, near t = %.6g. Correct %s, or end the run before then with -ts_max_time.",
-         sums[1] > 0 ? "source was" : "boundary data were", march->t, sums[1] > 0 ? "-source" : "-boundary_data");
+  if (sums[1] > 0) Stop(march, "the source overflowed or was not finite", "Correct -source, or lower -ts_max_time.");
+  else if (sums[2] > 0)
+    Stop(march, "the boundary data overflowed or were not finite", "Correct -boundary_data, or lower -ts_max_time.");
   else if (!march->valid || march->size > DATA_LIMIT / 1e3)
-    Stop(march, "The solution overflowed at t = %.6g: its energy is leaving the range of double precision. %s",
-         march->t,
-         march->evolution->risky ? "The fixed step is too long to be stable: shorten -ts_dt."
-                                 : "End the run before then with -ts_max_time.");
+    Stop(march, "the solution's energy overflowed",
+         march->evolution->risky ? "The fixed step is too long to be stable: shorten -ts_dt." : "Lower -ts_max_time.");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void StopForCollapse(March *march, double dt)
+static void StopForCollapse(March *march)
 {
-  Stop(march,
-       "The time step collapsed to %.3g at t = %.6g. The data may be singular there, or the -ts_* tolerances and "
-       "limits too strict; a stiff problem needs an implicit method such as -ts_type cn.",
-       dt, march->t);
+  Stop(march, "the time step collapsed", "The data may be singular there, or -ts_rtol or -ts_adapt_dt_min too strict.");
 }
 
 /* At its least step PETSc accepts any error, so the run must end before it takes one. */
@@ -143,13 +142,12 @@ static PetscErrorCode CheckPace(March *march)
   PetscCall(TSGetTimeStep(march->stepper.ts, &dt));
   PetscCall(TSGetMaxTime(march->stepper.ts, &goal));
   if (march->stepper.adaptive && dt <= 1.001 * march->stepper.least_step && goal - march->t > 2 * dt)
-    StopForCollapse(march, dt);
+    StopForCollapse(march);
   if (march->evolution->steps % PACE_STEPS != 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (!march->limited && left * PACE_STEPS > MOST_STEPS * advance)
-    Stop(march,
-         "The time step has collapsed: at %.3g, the rest of the run would take %.2g steps. Lower -ts_max_time; "
-         "if the problem is stiff, use an implicit method such as -ts_type cn with a longer -ts_dt.",
-         advance / PACE_STEPS, left * PACE_STEPS / advance);
+    Stop(march, "the time step had collapsed, so that the rest would take billions of steps,",
+         "Lower -ts_max_time; if the problem is stiff, use an implicit method such as -ts_type cn with a longer "
+         "-ts_dt.");
   march->pace_from = march->t;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -187,24 +185,19 @@ static PetscErrorCode AdvanceTo(March *march, double goal)
 {
   TS ts = march->stepper.ts;
   TSConvergedReason reason;
-  PetscReal dt;
 
   PetscFunctionBeginUser;
   if (!march->stepper.adaptive) PetscCall(TSSetTimeStep(ts, march->stepper.first_step));
   PetscCall(TSSetMaxTime(ts, goal));
   PetscCall(TSSolve(ts, march->stepper.W));
   PetscCall(TSGetConvergedReason(ts, &reason));
-  PetscCall(TSGetTimeStep(ts, &dt));
   if (reason >= 0) PetscCall(TSGetSolveTime(ts, &march->t));
   if (fabs(march->t - goal) <= 16 * DBL_EPSILON * goal) march->t = goal;
   if (Stopped(march) || march->t >= goal) PetscFunctionReturn(PETSC_SUCCESS);
   march->evolution->ran_out = reason == TS_CONVERGED_ITS;
-  if (reason == TS_CONVERGED_ITS)
-    Stop(march, "The run ended at t = %.6g, before the final time, because of -ts_max_steps.", march->t);
-  else if (reason == TS_DIVERGED_STEP_REJECTED) StopForCollapse(march, dt);
-  else
-    Stop(march, "The time integrator failed at t = %.6g (%s). Check the -ts_* options.", march->t,
-         TSConvergedReasons[reason]);
+  if (reason == TS_CONVERGED_ITS) Stop(march, "the run used up -ts_max_steps", "Raise it to reach the final time.");
+  else if (reason == TS_DIVERGED_STEP_REJECTED) StopForCollapse(march);
+  else Stop(march, "the time integrator failed", "Check the -ts_*, -ksp_* and -pc_* options.");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -20,8 +20,9 @@ typedef struct {
   double step;     /* the fixed step, or NaN */
   bool risky;      /* the fixed step exceeds the limit of stability */
   PetscInt steps;
-  char stop[512]; /* why the run ended early, in sentences; or empty */
-  bool ran_out;   /* that reason is -ts_max_steps */
+  char stop[256];     /* why the run ended early, as a clause; or empty */
+  const char *advice; /* what to do about it, as a sentence */
+  bool ran_out;       /* that reason is -ts_max_steps */
 } Evolution;
 
 /* Refuses a bad scheme, and a run that cannot fit in memory. Collective. */

@@ -1,8 +1,6 @@
 /* Keeps an evenly thinned record of a run, and fits a growth rate to it. */
 #include "evolve/history.h"
 
-static const double LEAST_ENERGY = 1e-280; /* below it, the solution's smaller values have underflowed */
-
 void HistoryAppend(History *history, Record record)
 {
   if (history->count == HISTORY_ROOM) {

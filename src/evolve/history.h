@@ -12,6 +12,7 @@ typedef struct {
 } Record;
 
 enum { HISTORY_ROOM = 400 };
+#define LEAST_ENERGY 1e-280 /* below it, the squares of the smaller values have underflowed */
 
 typedef struct {
   PetscInt stride; /* steps between records; it doubles whenever the room is full */

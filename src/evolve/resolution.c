@@ -2,7 +2,7 @@
  * relative size (k h)^p, as the error of a scheme of order p has. */
 #include "evolve/resolution.h"
 
-enum { SMALLEST_N = 256, LARGEST_N = 8192, ROUGH_DATA_N = 1024, TIMES = 4 };
+enum { SMALLEST_N = 256, LARGEST_N = 4096, ROUGH_DATA_N = 1024, LINES = 8, MOST_TIMES = 32768 };
 static const double RESOLVED = 1e-4, COARSE = 3e-2;
 
 typedef enum { OF_INITIAL, OF_SPEED, OF_COUPLING, OF_SOURCE, OF_SOURCE_IN_TIME, OF_INFLOW_IN_TIME } Quantity;
@@ -24,15 +24,15 @@ static int Evaluate(const Data *data, Quantity quantity, double s, double fracti
   return waves->m;
 }
 
-/* Adds the squares of the differences and of the values at the points start + i step, for i <= count. */
-static void Accumulate(const Data *data, Quantity quantity, int p, double start, double step, PetscInt count,
-                       double fraction, double sums[2])
+/* Adds the squares of the differences and of the values at the points i step, for i <= count. */
+static void Accumulate(const Data *data, Quantity quantity, int p, double step, PetscInt count, double fraction,
+                       double sums[2])
 {
   double recent[SCHEME_MAX_ORDER + 1][MAX_WAVES * MAX_WAVES], delta[SCHEME_MAX_ORDER + 1];
 
   SchemeDifference(p, delta);
   for (PetscInt i = 0; i <= count; i++) {
-    const int width = Evaluate(data, quantity, start + (double)i * step, fraction, recent[i % (p + 1)]);
+    const int width = Evaluate(data, quantity, (double)i * step, fraction, recent[i % (p + 1)]);
 
     for (int k = 0; i >= p && k < width; k++) {
       double difference = 0;
@@ -45,20 +45,17 @@ static void Accumulate(const Data *data, Quantity quantity, int p, double start,
   }
 }
 
-/* In time, the step is that in which the slowest wave crosses a cell. A long run is sampled in stretches. */
+/* In time, the step is that in which the slowest wave crosses a cell. Initial data that the forcing will swamp, such
+ * as the far tail of a pulse that is yet to enter, need no resolving. */
 static double Roughness(const Data *data, Quantity quantity, int p, PetscInt N)
 {
   const bool in_time = quantity >= OF_SOURCE_IN_TIME;
-  const int lines = quantity >= OF_SOURCE ? TIMES : 1;
+  const int lines = quantity == OF_SOURCE || quantity == OF_SOURCE_IN_TIME ? LINES : 1;
   const double h = data->waves->L / (double)N, step = in_time ? h / data->scales.slowest : h;
-  const PetscInt count = in_time ? (PetscInt)fmin(data->T / step, LARGEST_N) : N;
-  double sums[2] = {0, 0};
+  const PetscInt count = in_time ? (PetscInt)fmin(data->T / step, MOST_TIMES) : N;
+  double sums[2] = {0, quantity == OF_INITIAL ? PetscSqr(1e-3 * Largest(DATA_EPOCHS, data->stirring)) : 0};
 
-  for (int line = 0; line < lines; line++) {
-    const double start = in_time ? (data->T - (double)count * step) * line / (TIMES - 1) : 0;
-
-    Accumulate(data, quantity, p, fmax(start, 0), step, count, (line + 0.382) / TIMES, sums);
-  }
+  for (int line = 0; line < lines; line++) Accumulate(data, quantity, p, step, count, (line + 0.382) / LINES, sums);
   return sums[1] > 0 ? sqrt(sums[0] / sums[1]) : 0;
 }
 
@@ -71,6 +68,7 @@ static double WorstRoughness(const Data *data, int p, PetscInt N)
     const DataPart *part = quantity == OF_INFLOW_IN_TIME ? &data->boundary : &data->source;
 
     if (quantity >= OF_SOURCE && part->origin == DATA_ZERO) continue;
+    if (quantity >= OF_SOURCE_IN_TIME && data->scales.fastest == 0) continue;
     if (quantity == OF_SOURCE_IN_TIME && part->origin == DATA_IMPLIED) continue;
     worst = fmax(worst, Roughness(data, (Quantity)quantity, p, N));
   }

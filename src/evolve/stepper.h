@@ -17,7 +17,10 @@ typedef struct {
   double stable_step; /* about the longest that the method can take; infinite if it is implicit */
   double least_step;  /* one so short has collapsed */
   double rtol;
-  bool own_atol; /* the user has set the absolute tolerance */
+  bool own_atol;  /* the user has set the absolute tolerance */
+  double radius;  /* the spectral radius of the transport terms */
+  double ripples; /* the share of W that the grid does not resolve, where that may loosen the tolerance */
+  Vec *work;      /* to measure it; NULL where it may not */
 } Stepper;
 
 /* Reads -mat_type and -ts_*. The stepper must stay where it is, and be destroyed even after an error. Collective. */

@@ -106,16 +106,18 @@ PetscErrorCode StatedSetUp(SbpProblem problem, Formula *formula, double T, State
 {
   const ProblemOrigin origin = ProblemGetOrigin(problem);
   double errors[MAX_WAVES] = {0};
-  SeriesSource source = {.function = EvalFiniteSlice, .width = FormulaCount(formula), .errors = errors};
+  SeriesSource source = {
+      .function = EvalFiniteSlice, .width = FormulaCount(formula), .name = "-exact", .errors = errors};
   const Waves *waves;
 
   PetscFunctionBeginUser;
   PetscCall(ProblemGetWaves(problem, &waves));
   *solution = (Stated){.waves = waves, .formula = formula, .extent = {waves->L, T}};
   PetscCall(MeasureRoundOff(solution, errors));
-  source.name = "-exact, as a function of time (which is called x here),";
-  PetscCall(ChooseStep(solution, ALONG_T, source));
-  source.name = "-exact";
+  const PetscErrorCode error = ChooseStep(solution, ALONG_T, source); /* whose message would call the time x */
+  CheckInput(error != PETSC_ERR_USER_INPUT,
+             "-exact is not finite, or varies too fast, at some time up to %g; correct it, or lower -ts_max_time", T);
+  PetscCall(error);
   source.break_count = origin.break_count;
   source.breaks = origin.breaks;
   PetscCall(ChooseStep(solution, ALONG_X, source));

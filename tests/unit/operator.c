@@ -33,8 +33,11 @@ static PetscErrorCode RandomWaves(uint64_t *seed, int m, Waves *waves)
     coupling.swing[n] = Uniform(seed, -2, 2);
     if (waves->direction[n / m] * waves->direction[n % m] < 0) waves->reflection[n] = Uniform(seed, -1, 1);
   }
-  PetscCall(SeriesFit(&(SeriesSource){EvalSines, &speed, m, waves->L, "speed", 0, NULL}, &waves->speed));
-  PetscCall(SeriesFit(&(SeriesSource){EvalSines, &coupling, m * m, waves->L, "coupling", 0, NULL}, &waves->coupling));
+  SeriesSource source = {.function = EvalSines, .context = &speed, .width = m, .L = waves->L, .name = "a sine"};
+  PetscCall(SeriesFit(&source, &waves->speed));
+  source.context = &coupling;
+  source.width = m * m;
+  PetscCall(SeriesFit(&source, &waves->coupling));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
