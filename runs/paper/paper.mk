@@ -7,6 +7,16 @@ CASES := 1a 1b 2a 2b 3a 3b 4a 4b
 GRIDS := p2-N32 p2-N64 p2-N128 p4-N128
 PLOT_SOURCE := $(wildcard src/plot/*.py) runs/paper/paper.mk
 
+# The second panel of each spectrum: the upper half plane, up to where the two coarsest grids give out.
+ZOOM_1a := -1.6 -0.6 -2 42
+ZOOM_1b := 0.4 1.4 -2 42
+ZOOM_2a := -5.5 1.5 -2 42
+ZOOM_2b := 0.5 6 -2 42
+ZOOM_3a := -3 -1 -3 50
+ZOOM_3b := -0.5 2 -3 50
+ZOOM_4a := -6 1.5 -3 50
+ZOOM_4b := -1 8 -3 50
+
 FIGURES := $(addprefix convergence-,1 2 3 4) $(addprefix spectrum-,$(CASES)) evolution-1b
 SHOWN := $(addprefix docs/figures/,convergence-1.png spectrum-2a.png spectrum-4b.png evolution-1b.png spectrum.png)
 
@@ -50,7 +60,7 @@ define pictures
 $(1)/convergence-%.$(2): $(DATA)/convergence-%a.json $(DATA)/convergence-%b.json $(PLOT_SOURCE)
 	$$(call plot)
 $(1)/spectrum-%.$(2): $(foreach grid,$(GRIDS),$(DATA)/spectrum-%-$(grid).json) $(PLOT_SOURCE)
-	$$(call plot,--title 'Case $$*' $$(ZOOM_$$*))
+	$$(call plot,--title 'Case $$*' --zoom $$(ZOOM_$$*))
 $(1)/evolution-1b.$(2): $(DATA)/evolution-1b.json $(PLOT_SOURCE)
 	$$(call plot,--title 'Case 1b')
 endef

@@ -12,7 +12,7 @@ import style
 from results import Array, BadInput, Result
 from spectra import eigenvalues
 
-SNAPSHOTS = 6  # shown unless the user chooses
+SNAPSHOTS = (6, 9)  # panels, unless the user chooses: the first count that parts the stored times evenly
 MODES = 4
 
 
@@ -43,7 +43,8 @@ def snapshots(results: Sequence[Result], options: Namespace) -> Figure:
         x, t = file["x"][:], file["t"][:]
         if not t.size or (result.complete and not np.isclose(t[-1], result.numbers("t")[-1], rtol=1e-9, atol=0)):
             raise result.stale()
-        times = options.times or np.linspace(t[0], t[-1], SNAPSHOTS)
+        count = next((n for n in SNAPSHOTS if (len(t) - 1) % (n - 1) == 0), SNAPSHOTS[0])
+        times = options.times or np.linspace(t[0], t[-1], count)
         chosen = sorted({int(np.abs(t - time).argmin()) for time in times})
         computed = np.real(file["snapshots"][chosen])
         exact = np.real(file["exact"][chosen]) if "exact" in file else None

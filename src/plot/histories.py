@@ -14,33 +14,39 @@ from results import Array, Result, names
 ROUND_OFF = 1e-11  # no slope is read from errors below this
 
 
-def slope_guide(axes: style.Axes, p: int, N: Array, error: Array) -> None:
-    """Under the last stretch above round-off, a line of the theoretical slope: p, or the interior's 2p - 2 where the
-    errors fall that fast, as they do until the solution meets a boundary."""
-    N, error = N[error > ROUND_OFF][-2:], error[error > ROUND_OFF][-2:]
-    if len(N) < 2 or N[0] == N[1]:
-        return
-    rate = np.log(error[0] / error[1]) / np.log(N[1] / N[0])
-    order = 2 * p - 2 if rate > 2 * p - 2.3 else p
-    guide = 0.3 * error[1] * (N / N[1]) ** -order
-    axes.plot(N, guide, color="black", linewidth=0.6)
-    axes.annotate(str(order), (np.sqrt(N.prod()), np.sqrt(guide.prod())), xytext=(-1, -1), textcoords="offset points",
-                  ha="right", va="top", fontsize=8)
+def theoretical_order(p: int, N: Array, error: Array) -> int:
+    """p; or the interior's 2p - 2 where the errors fall that fast, as they do until the solution meets a boundary."""
+    N, error = N[error > ROUND_OFF], error[error > ROUND_OFF]
+    rates = -np.diff(np.log(error)) / np.diff(np.log(N))
+    return 2 * p - 2 if rates.size and np.median(rates) > 2 * p - 2.55 else p
+
+
+def slope_guides(axes: style.Axes, orders: set[int], N: Array, error: Array) -> None:
+    """A fan of lines N^-order in the lower left corner, under all the curves."""
+    ratio = (N.max() / N.min()) ** 0.25
+    beside = N <= N[N >= 1.2 * ratio * N.min()].min(initial=N.max())
+    top = min(error.min() * ratio ** max(orders), 0.3 * error[beside].min())
+    for order in sorted(orders):
+        end = (ratio * N.min(), top * ratio ** -order)
+        axes.plot((N.min(), end[0]), (top, end[1]), color="black", linewidth=0.6)
+        axes.annotate(str(order), end, xytext=(2, -1), textcoords="offset points", va="center", fontsize=7)
 
 
 def draw_convergence(axes: style.Axes, result: Result) -> dict[int, Line2D]:
     orders, grids, errors = (result.numbers(column) for column in ("p", "N", "relative_error"))
-    lines = {}
+    lines, slopes = {}, set()
     for p in map(int, np.unique(orders)):
         rows = np.flatnonzero((orders == p) & (errors > 0))
         rows = rows[np.argsort(grids[rows])]
         lines[p], = axes.plot(grids[rows], errors[rows], marker=style.marker(p - 2), label=f"$p$ = {p}",
                               **style.line(p - 2))
-        slope_guide(axes, p, grids[rows], errors[rows])
+        slopes.add(theoretical_order(p, grids[rows], errors[rows]))
     axes.set(xlabel="$N$", ylabel="relative error")
     if not np.any(errors > 0):
         style.remark(axes, "no error was measured")
         return {}
+    if np.ptp(grids[errors > 0]) > 0:
+        slope_guides(axes, slopes, grids[errors > 0], errors[errors > 0])
     axes.set(xscale="log", yscale="log")
     axes.minorticks_off()
     ticks = np.unique(grids)[::1 + len(np.unique(grids)) // 8]
@@ -55,7 +61,7 @@ def convergence(results: Sequence[Result], options: Namespace) -> Figure:
         lines.update(draw_convergence(axes[i], result))
         if len(results) > 1:
             style.heading(axes[i], i, name)
-    guide = Line2D([], [], color="black", linewidth=0.6, label="slope guide")
+    guide = Line2D([], [], color="black", linewidth=0.6, label="slope guides, by order")
     style.legend_below(figure, [lines[p] for p in sorted(lines)] + [guide])
     return figure
 

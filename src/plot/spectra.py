@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 import style
@@ -24,14 +23,21 @@ def eigenvalues(result: Result) -> Points:
     return np.asarray(result.numbers("re") + 1j * result.numbers("im"), dtype=complex)
 
 
+def reference_of(result: Result) -> Points:
+    """The PDE's eigenvalues at the frequencies that the result lists. One beyond them would look as if missed."""
+    truth = np.array([complex(*pair) for pair in result.record.get("reference") or []], dtype=complex)
+    listed = np.concatenate([result.numbers("im"), result.numbers("reference_im")])
+    if not result.complete or not listed.size:
+        return truth
+    slack = 1e-9 * np.abs(truth)
+    return truth[(np.nanmin(listed) - slack <= truth.imag) & (truth.imag <= np.nanmax(listed) + slack)]
+
+
 def reference(results: Sequence[Result]) -> Points:
-    """The PDE's eigenvalues, each problem's from the result that has the most."""
-    best: dict[str, list[list[float]]] = {}
-    for result in results:
-        key = repr(sorted(result.problem.items()))
-        if len(result.record.get("reference") or []) > len(best.get(key, [])):
-            best[key] = result.record["reference"]
-    return np.array([complex(*pair) for pairs in best.values() for pair in pairs], dtype=complex)
+    """Each problem's, from the result that has the most."""
+    by_problem = {repr(sorted(result.problem.items())): reference_of(result)
+                  for result in sorted(results, key=lambda result: len(reference_of(result)))}
+    return np.concatenate(list(by_problem.values()))
 
 
 def look(run: int, runs: int, label: str, size: float) -> dict[str, Any]:
@@ -44,24 +50,29 @@ def look(run: int, runs: int, label: str, size: float) -> dict[str, Any]:
                 "fillstyle": "none" if label == "unresolved" else "full"}
     return {"linestyle": "none", "marker": style.marker(run), "color": style.colour(run), "markeredgewidth": 0.1 * size,
             "markersize": size * (1.2 - 0.7 * run / (runs - 1)),
-            "markeredgecolor": "white" if label == "physical" else style.colour(run),
             "fillstyle": {"physical": "full", "spurious": "none", "unresolved": "bottom"}[label]}
 
 
 def reference_look(runs: int, size: float) -> dict[str, Any]:
     return {"linestyle": "none", "color": "black", "fillstyle": "none", "markeredgewidth": 0.1 * size, "zorder": 1.5,
-            "marker": "o" if runs == 1 else "+", "markersize": (1.4 if runs == 1 else 2.2) * size}
+            "marker": "o" if runs == 1 else "+", "markersize": (1.4 if runs == 1 else 1.8) * size}
 
 
-def draw(axes: style.Axes, results: Sequence[Result], size: float) -> None:
+def draw(axes: style.Axes, results: Sequence[Result], window: Sequence[float]) -> None:
+    """The more frequencies the window holds, the smaller the markers."""
+    left, right, bottom, top = window
     truth = reference(results)
-    axes.plot(truth.real, truth.imag, **reference_look(len(results), size))
+    crowd = max(np.sum((bottom <= points.imag) & (points.imag <= top))
+                for points in ([truth] if truth.size else map(eigenvalues, results)))
+    size = float(np.clip(140 / max(crowd, 1), 2.8, 5.5))
+    dots = {"markersize": 1.2, "marker": ".", "zorder": 3} if crowd > 70 else {}
+    axes.plot(truth.real, truth.imag, **{**reference_look(len(results), size), **dots})
     for run, result in enumerate(results):
-        for label in reversed(LABELS):
+        for label in LABELS:
             points = eigenvalues(result)[result.words("label") == label]
             axes.plot(points.real, points.imag, **look(run, len(results), label, size))
-    axes.set(xlabel=r"Re $s$", ylabel=r"Im $s$")
-    axes.xaxis.set_major_locator(MaxNLocator(6))
+    axes.set(xlabel=r"Re $s$", ylabel=r"Im $s$", xlim=(left, right), ylim=(bottom, top))
+    style.zero_line(axes.axvline)
 
 
 def span(values: NDArray[np.float64], least: float) -> tuple[float, float]:
@@ -90,7 +101,7 @@ def keys(results: Sequence[Result]) -> list[Line2D]:
     if runs > 1:
         handles = [Line2D([], [], label=style.literal(name), **look(run, runs, "physical", 7))
                    for run, name in enumerate(names(results))]
-    grey = {"color": style.GREY, "markeredgecolor": style.GREY} if runs > 1 else {}
+    grey = {"color": style.GREY} if runs > 1 else {}
     handles += [Line2D([], [], label=label, **{**look(0, runs, label, 5.5), **grey}) for label in present]
     if reference(results).size:
         handles.append(Line2D([], [], label="eigenvalue of the PDE", **reference_look(runs, 5)))
@@ -113,25 +124,22 @@ def spectrum(results: Sequence[Result], options: Namespace) -> Figure:
     computed, truth = np.concatenate([eigenvalues(result) for result in results]), reference(results)
     points = np.concatenate([computed, truth])
     figure, axes = style.panels(1 if options.no_zoom or not points.size else 2, 2, height=3.2)
-    draw(axes[0], results, 5.5 if len(computed) <= 60 else 3.0)
     style.legend_below(figure, keys(results))
+    if points.size:
+        # A spectrum on one vertical line must not be stretched until its round-off fills the panel.
+        spacing = lowest_frequencies(truth if truth.size else points)[1]
+        frequencies = (computed if computed.size else truth).imag
+        draw(axes[0], results, (*span(points.real, spacing), *span(frequencies, spacing)))
+    else:
+        style.remark(axes[0], "no eigenvalue was found")
+        axes[0].set(xticks=[], yticks=[])
     if len(axes) == 1:
         axes[0].set_title(style.literal(summary(results)), loc="left")
-    if not points.size:
-        style.remark(axes[0], "no eigenvalue was found")
         return figure
-
-    # A spectrum on one vertical line must not be stretched until its round-off fills the panel.
-    spacing = lowest_frequencies(truth if truth.size else points)[1]
-    axes[0].set(xlim=span(points.real, spacing), ylim=span((computed if computed.size else truth).imag, spacing))
-    style.zero_line(axes[0].axvline)
-    if len(axes) == 2:
-        left, right, bottom, top = options.zoom or default_zoom(truth if truth.size else points)
-        draw(axes[1], results, 5.5)
-        axes[1].set(xlim=(left, right), ylim=(bottom, top))
-        style.zero_line(axes[1].axvline)
-        axes[0].add_artist(Rectangle((left, bottom), right - left, top - bottom, fill=False, linewidth=0.7,
-                                     linestyle="--", zorder=3, in_layout=False))
-        style.heading(axes[0], 0, summary(results))
-        style.heading(axes[1], 1, "zoom")
+    left, right, bottom, top = window = options.zoom or default_zoom(truth if truth.size else points)
+    draw(axes[1], results, window)
+    axes[0].add_artist(Rectangle((left, bottom), right - left, top - bottom, fill=False, linewidth=0.7, linestyle="--",
+                                 zorder=3, in_layout=False))
+    style.heading(axes[0], 0, summary(results))
+    style.heading(axes[1], 1, "zoom")
     return figure

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -54,7 +55,7 @@ def line(i: int) -> dict[str, Any]:
 def panels(count: int, columns: int, height: float = 3.0, **sharing: Any) -> tuple[Figure, list[Axes]]:
     """A figure with that many panels, in rows of that height."""
     columns = min(columns, count)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     figure = Figure(figsize=(WIDTH if columns > 1 else 0.7 * WIDTH, rows * height + 0.4), constrained_layout=True)
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for i in range(count, len(axes)):
@@ -70,10 +71,9 @@ def heading(axes: Axes, i: int, text: str) -> None:
 def legend_below(figure: Figure, handles: list[Any]) -> None:
     """One legend for the whole figure, where it hides no data. Saving widens the page to take it in."""
     if handles:
-        longest = max(len(handle.get_label()) for handle in handles)
-        room = max(1, int(figure.get_figwidth() / (0.5 + 0.055 * longest)))
-        rows = -(-len(handles) // room)
-        figure.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncol=-(-len(handles) // rows),
+        inches = sum(0.5 + 0.055 * len(handle.get_label()) for handle in handles)
+        rows = math.ceil(inches / figure.get_figwidth())
+        figure.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncol=math.ceil(len(handles) / rows),
                       borderaxespad=0, columnspacing=1.4, handletextpad=0.4)
 
 
