@@ -37,8 +37,8 @@ def holds(expected, tolerance):
     return check
 
 
-def spectrum(case, count, tolerance=1e-8):
-    """Ours: enough eigenvalues, the known ones among them, and the growth rate."""
+def spectrum(case, count, tolerance):
+    """Ours: at least so many eigenvalues, the known ones among them, and the growth rate."""
     def check(run):
         require(len(run.rows()) >= count, f"only {len(run.rows())} eigenvalues")
         holds(exact_3b(count) if case == "3b" else exact_4b(), tolerance)(run)

@@ -65,8 +65,9 @@ class Bench:
     def __init__(self, run, sizes):
         self.run, self.sizes = run, sizes
 
-    def ours(self, case, N, count, *more, ranks=1, tolerance=1e-8):
-        words = ["-case", case, *(["-N", N] if N else []), "-eps_nev", count, *more]
+    def ours(self, case, N, count, *more, ranks=1, tolerance=1e-8, spare=0):
+        """spare is room in the list for the spurious eigenvalues that a coarse grid has in the strip."""
+        words = ["-case", case, *(["-N", N] if N else []), "-eps_nev", count + spare, *more]
         check = answers.spectrum(case, count, tolerance)
         return self.run(f"sbpspec {' '.join(map(str, words))}", [SBPSPEC, *words], check, ranks)
 
@@ -147,7 +148,7 @@ def dense(bench):
     ours, qz, qr = bench.ours("3b", None, many), *(bench.collocation(method, points, many) for method in ("qz", "qr"))
     yield Figure(f"3b, {many} eigenvalues to 1e-8: speed over collocation by QZ", qz.seconds / ours.seconds, least=10)
     yield Figure("the same: speed over collocation reduced to QR", qr.seconds / ours.seconds)
-    ours, few = bench.ours("3b", None, 10), bench.collocation("qz", 24, 10)
+    ours, few = bench.ours("3b", None, 10, spare=6), bench.collocation("qz", 24, 10)
     yield Figure("3b, 10 eigenvalues to 1e-8: speed over collocation", few.seconds / ours.seconds)
     yield Figure("the same, not counting the start of Python", float(few.read("out")) / ours.seconds)
 
