@@ -15,8 +15,8 @@ static PetscErrorCode ReportPart(const Run *run, const char *label, const char *
   else if (part->origin == DATA_ZERO) PetscCall(ReportItem(run, label, "zero"));
   else if (part->origin == DATA_IMPLIED) PetscCall(ReportItem(run, label, "derived from the exact solution"));
   else
-    PetscCall(ReportItem(run, label, "a pulse in w%d, exp(-((x - %g)/%g)^2)%s", waves->m, waves->L / 2,
-                         PULSE_WIDTH * waves->L, waves->transformed ? "; w are the characteristic variables" : ""));
+    PetscCall(ReportItem(run, label, "a pulse in w%d, exp(-((x - %g)/%g)^2)", waves->m, waves->L / 2,
+                         PULSE_WIDTH * waves->L));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -29,9 +29,8 @@ static PetscErrorCode ReportManufactured(const Run *run, const Data *data)
   if (data->manufactured.length != 1) (void)snprintf(x, sizeof x, "x/%g", data->manufactured.length);
   if (data->manufactured.time != 1) (void)snprintf(t, sizeof t, "t/%g", data->manufactured.time);
   if (m > 1) (void)snprintf(second, sizeof second, ", w2 = cos(2 pi %s + %s)", x, t);
-  PetscCall(ReportItem(run, "exact", "manufactured: w1 = sin(pi %s - %s)%s%s%s", x, t, second,
-                       m > 2 ? ", and so on in shifted phases" : "",
-                       data->waves->transformed ? "; w are the characteristic variables" : ""));
+  PetscCall(ReportItem(run, "exact", "manufactured: w1 = sin(pi %s - %s)%s%s", x, t, second,
+                       m > 2 ? ", and so on in shifted phases" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -61,8 +60,11 @@ PetscErrorCode ReportData(const Run *run, const char *title, const Data *data)
   PetscCall(ReportPart(run, "initial", "-initial", data, &data->initial));
   PetscCall(ReportPart(run, "source", "-source", data, &data->source));
   PetscCall(ReportPart(run, "boundary", "-boundary_data", data, &data->boundary));
-  if (data->scales.fastest == 0) PetscCall(ReportItem(run, "final time", "%g", data->T));
-  else PetscCall(ReportItem(run, "final time", "%g, or %.3g crossings of the domain", data->T, crossings));
+  if (data->waves->transformed)
+    PetscCall(ReportItem(
+        run, "variables",
+        "w = V^-1 U are the characteristic variables, by ascending speed; energy and errors are measured in them"));
+  PetscCall(ReportItem(run, "final time", "%g, or %.3g crossings of the domain", data->T, crossings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,6 +6,7 @@
 #include "spectrum/outgrowth.h"
 
 enum { DEFAULT_SNAPSHOTS = 9, MOST_SNAPSHOTS = 100000, SHOWN_INTERVALS = 10 };
+static const double RAGGED = 0.03;
 
 typedef struct {
   Data data;
@@ -41,6 +42,24 @@ static PetscErrorCode ReadRequest(const Run *run, Task *task)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WarnOfLastState(const Evolution *evolution, Notes *warnings)
+{
+  const Record *end = EvolutionEnd(evolution);
+  const char *symptom = NULL;
+
+  PetscFunctionBeginUser;
+  if (evolution->raggedness > RAGGED) symptom = "the solution varies from one grid point to the next";
+  if (end->relative_error > 0.5) symptom = "the error is as large as the exact solution";
+  if (end->energy < LEAST_ENERGY)
+    PetscCall(NotesAdd(warnings, "At the end the solution is zero, or so small that its energy underflows."));
+  else if (symptom)
+    PetscCall(NotesAdd(warnings,
+                       "By the end %s, so the energy and the fitted rate may be the scheme's and not the PDE's. "
+                       "Compare a run with a larger -N, or with -dissipation 1.",
+                       symptom));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode GatherWarnings(Run *run, const Task *task)
 {
   const Data *data = &task->data;
@@ -58,11 +77,7 @@ static PetscErrorCode GatherWarnings(Run *run, const Task *task)
     PetscCall(NotesAdd(&run->warnings,
                        "The fixed step %g may be too long to be stable. Shorten -ts_dt, or leave it out.",
                        evolution->step));
-  if (EvolutionEnd(evolution)->energy < LEAST_ENERGY)
-    PetscCall(NotesAdd(&run->warnings, "At the end the solution is zero, or so small that its energy underflows."));
-  if (EvolutionEnd(evolution)->relative_error > 0.5)
-    PetscCall(NotesAdd(&run->warnings, "By the end the error is as large as the exact solution, so the energy and the "
-                                       "fitted growth rate are those of the scheme, not of the PDE."));
+  PetscCall(WarnOfLastState(evolution, &run->warnings));
   PetscCall(WarnOfOutgrowth(data->waves, &task->request.scheme, &task->judgement, -INFINITY, &run->warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

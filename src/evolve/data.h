@@ -17,6 +17,7 @@ typedef struct {
 /* The sizes that make steps and tolerances independent of units. */
 typedef struct {
   double fastest, slowest; /* of the speeds that are not zero */
+  double squeeze;          /* the most that a wave is shortened as it slows down */
   double rate;             /* about the spectral radius of the coupling */
   double crossing;         /* the time that the fastest wave takes to cross */
 } Scales;

@@ -15,15 +15,19 @@ static Scales MeasureScales(const Waves *waves)
       rate += sqrt(SeriesBound(&waves->coupling, k * m + j)) * sqrt(SeriesBound(&waves->coupling, j * m + k));
     scales.rate = fmax(scales.rate, rate);
     if (waves->direction[k] == 0) continue;
-    scales.fastest = fmax(scales.fastest, -SeriesMinimum(&waves->speed, k, -waves->direction[k], &x));
-    scales.slowest = fmin(scales.slowest, SeriesMinimum(&waves->speed, k, waves->direction[k], &x));
+    const double most = -SeriesMinimum(&waves->speed, k, -waves->direction[k], &x);
+    const double least = SeriesMinimum(&waves->speed, k, waves->direction[k], &x);
+
+    scales.fastest = fmax(scales.fastest, most);
+    scales.slowest = fmin(scales.slowest, least);
+    scales.squeeze = fmax(scales.squeeze, most / least);
     for (int i = 0; i < points; i++) {
       SeriesEval(&waves->speed, waves->L * (i + 0.5) / points, speed);
       time += waves->L / points / fabs(speed[k]);
     }
     scales.crossing = fmin(scales.crossing, time);
   }
-  if (scales.fastest == 0) scales.crossing = scales.rate > 0 ? 1 / scales.rate : 1;
+
   return scales;
 }
 

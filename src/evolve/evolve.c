@@ -3,6 +3,7 @@
 #include "evolve/evolve.h"
 
 #include "base/memory.h"
+#include "evolve/resolution.h"
 #include "evolve/stepper.h"
 
 enum { PACE_STEPS = 4096 };           /* over which the pace of a run is measured */
@@ -240,6 +241,19 @@ static PetscErrorCode Begin(MPI_Comm comm, March *march)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Finish(March *march)
+{
+  const PetscScalar *w;
+
+  PetscFunctionBeginUser;
+  PetscCall(TakeRecord(march));
+  PetscCall(VecGetArrayRead(march->stepper.W, &w));
+  PetscCall(
+      MeasureRaggedness(march->stepper.op, march->stepper.stride, (const double *)w, &march->evolution->raggedness));
+  PetscCall(VecRestoreArrayRead(march->stepper.W, &w));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Run(MPI_Comm comm, March *march)
 {
   const PetscInt legs = PetscMax(march->request->snapshots - 1, 1);
@@ -252,7 +266,7 @@ static PetscErrorCode Run(MPI_Comm comm, March *march)
     PetscCall(AdvanceTo(march, march->data->T * ((double)leg / (double)legs)));
     if (march->request->snapshots > 0 && march->valid && march->t > start) PetscCall(TakeSnapshot(march));
   }
-  if (march->valid) PetscCall(TakeRecord(march));
+  if (march->valid) PetscCall(Finish(march));
   if (march->request->progress) march->request->progress("time stepping", 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

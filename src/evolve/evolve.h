@@ -20,6 +20,7 @@ typedef struct {
   double step;     /* the fixed step, or NaN */
   bool risky;      /* the fixed step exceeds the limit of stability */
   PetscInt steps;
+  double raggedness;  /* of the last solution: see MeasureRaggedness() */
   char stop[256];     /* why the run ended early, as a clause; or empty */
   const char *advice; /* what to do about it, as a sentence */
   bool ran_out;       /* that reason is -ts_max_steps */

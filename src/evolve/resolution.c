@@ -60,7 +60,7 @@ static double Roughness(const Data *data, Quantity quantity, int p, PetscInt N)
 }
 
 /* Only the user's own source can send out waves that are shorter than its shape in x. */
-static double WorstRoughness(const Data *data, int p, PetscInt N)
+static double WorstRoughness(const Data *data, int p, PetscInt N, double squeeze)
 {
   double worst = 0;
 
@@ -68,21 +68,23 @@ static double WorstRoughness(const Data *data, int p, PetscInt N)
     const DataPart *part = quantity == OF_INFLOW_IN_TIME ? &data->boundary : &data->source;
 
     if (quantity >= OF_SOURCE && part->origin == DATA_ZERO) continue;
-    if (quantity >= OF_SOURCE_IN_TIME && data->scales.fastest == 0) continue;
+
     if (quantity == OF_SOURCE_IN_TIME && part->origin == DATA_IMPLIED) continue;
-    worst = fmax(worst, Roughness(data, (Quantity)quantity, p, N));
+    worst = fmax(worst, Roughness(data, (Quantity)quantity, p, N) * (quantity == OF_INITIAL ? pow(squeeze, p) : 1));
   }
   return worst;
 }
 
-/* No grid resolves a jump, and on a fine one its ripples force very small steps. */
+/* Free waves shorten where they slow down, given the time to get there. No grid resolves a jump, and on a fine one its
+ * ripples force very small steps. */
 PetscInt ResolvingN(const Data *data, int p)
 {
+  const double squeeze = DataForced(data) ? 1 : pow(data->scales.squeeze, fmin(data->T / data->scales.crossing, 1));
   double roughness = INFINITY, before = INFINITY;
 
   for (PetscInt N = SMALLEST_N; N <= LARGEST_N; N *= 2) {
     before = roughness;
-    roughness = WorstRoughness(data, p, N);
+    roughness = WorstRoughness(data, p, N, squeeze);
     if (roughness <= RESOLVED) return N;
   }
   return roughness < before / 3 ? LARGEST_N : ROUGH_DATA_N;
@@ -91,10 +93,27 @@ PetscInt ResolvingN(const Data *data, int p)
 PetscErrorCode WarnOfCoarseGrid(const Data *data, const Scheme *scheme, Notes *notes)
 {
   PetscFunctionBeginUser;
-  if (scheme->N <= 4 * LARGEST_N && WorstRoughness(data, scheme->p, scheme->N) > COARSE)
+  if (scheme->N <= 4 * LARGEST_N && WorstRoughness(data, scheme->p, scheme->N, 1) > COARSE)
     PetscCall(NotesAdd(notes,
                        "N = %" PetscInt_FMT " does not resolve the data and the coefficients, so expect large "
                        "errors. Raise -N; where there is a jump, -dissipation 1 damps the ripples.",
                        scheme->N));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The fourth difference of a sawtooth is 16 times its size. Those that span two ranks are left out. */
+PetscErrorCode MeasureRaggedness(const Operator *op, ptrdiff_t stride, const double w[], double *raggedness)
+{
+  const ptrdiff_t m = op->waves->m, size = (op->last - op->first) * m, next = m * stride;
+  double sums[2] = {0, 0};
+
+  PetscFunctionBeginUser;
+  for (ptrdiff_t n = 0; n < size; n++, w += stride) {
+    sums[1] += *w * *w;
+    if (n + 4 * m < size)
+      sums[0] += PetscSqr((w[0] - 4 * w[next] + 6 * w[2 * next] - 4 * w[3 * next] + w[4 * next]) / 16);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, op->comm));
+  *raggedness = sums[1] > 0 ? sqrt(sums[0] / sums[1]) : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

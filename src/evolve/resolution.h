@@ -1,11 +1,15 @@
-/* How fine a grid do the data need? Nothing here is collective. */
+/* How fine a grid do the data need? */
 #pragma once
 
 #include "evolve/data.h"
-#include "scheme/scheme.h"
+#include "scheme/operator.h"
 
 /* An N, a power of two, on which the scheme of order p should have a relative error of about 1e-4 or less. */
 PetscInt ResolvingN(const Data *data, int p);
 
 /* Warns if the scheme's grid is far too coarse for the data or the coefficients. */
 PetscErrorCode WarnOfCoarseGrid(const Data *data, const Scheme *scheme, Notes *notes);
+
+/* How much of a solution varies from point to point: 0 if it is smooth, 1/4 for four points to a wavelength, 1 for a
+ * sawtooth. w holds this rank's unknowns, stride apart. Collective. */
+PetscErrorCode MeasureRaggedness(const Operator *op, ptrdiff_t stride, const double w[], double *raggedness);

@@ -1,7 +1,7 @@
 /* Sets up the time integrator: its operator, method, tolerances and limits on the step. */
 #include "evolve/stepper.h"
 
-#include "problem/problem.h"
+#include <strings.h>
 
 enum { RIPPLE_STEPS = 32 }; /* between measurements of the ripples */
 static const double RTOL = 1e-11, RIPPLE_RTOL = 1e-7;
@@ -25,7 +25,7 @@ static PetscErrorCode ReadChoices(Choices *choices)
 {
   const char *const explicit_types[] = {TSRK, TSSSP, TSEULER, NULL};
   const char *const implicit_types[] = {TSCN, TSBEULER, TSTHETA, TSALPHA, TSBDF, TSROSW, TSARKIMEX, NULL};
-  const char *type, *tableau, *matrix;
+  const char *type, *tableau, *matrix, *landing;
 
   PetscFunctionBeginUser;
   PetscCall(OptionText("-ts_type", &type));
@@ -33,6 +33,11 @@ static PetscErrorCode ReadChoices(Choices *choices)
   PetscCall(OptionText("-mat_type", &matrix));
   CheckInput(!matrix || strcmp(matrix, MATAIJ) == 0 || strcmp(matrix, MATSHELL) == 0,
              "-mat_type %s: use shell, the matrix-free stencil and the default, or aij, the assembled matrix", matrix);
+  PetscCall(OptionText("-ts_exact_final_time", &landing));
+  CheckInput(
+      !landing || strcasecmp(landing, "matchstep") == 0 || strcasecmp(landing, "stepover") == 0,
+      "-ts_exact_final_time %s would spoil the accuracy; leave it out, and the last step lands on the final time",
+      landing);
   choices->type = type;
   choices->own_method = tableau || (type && strcmp(type, TSRK) != 0);
   choices->implicit = type && IsAmong(type, implicit_types);
@@ -197,8 +202,7 @@ static PetscErrorCode SetErrorControl(Stepper *stepper)
   PetscCall(PetscObjectTypeCompare((PetscObject)adapt, TSADAPTNONE, &fixed));
   stepper->adaptive = !fixed;
   stepper->own_atol = own_atol;
-  if (fixed || own_atol || own_rtol || DataForced(stepper->forcing.data) || stepper->radius == 0)
-    PetscFunctionReturn(PETSC_SUCCESS);
+  if (fixed || own_atol || own_rtol || DataForced(stepper->forcing.data)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecDuplicateVecs(stepper->W, 2, &stepper->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
