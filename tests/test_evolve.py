@@ -210,7 +210,8 @@ def test_warnings_of_a_jump_and_of_a_coarse_grid(evolve):
 
 @pytest.mark.parametrize("problem", [("-case", "1b"), (*THREE_WAVES, "-dissipation", 1)], ids=["pulse", "forced"])
 def test_results_agree_on_any_number_of_ranks(evolve, problem):
-    one, *others = (evolve(*problem, "-N", 200, "-save_fields", ranks=ranks) for ranks in (1, 2, 3))
+    one, *others = (evolve(*problem, "-N", 200, "-ts_max_time", 1, "-save_fields", ranks=ranks)
+                    for ranks in (1, 2, 3))
     assert fields(one)["snapshots"].shape[:2] == (9, 201)
     assert np.abs(fields(one)["snapshots"] - fields(one)["exact"]).max() < 1e-3
     for other in others:

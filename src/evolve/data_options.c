@@ -1,34 +1,32 @@
 /* Chooses the data of a run: the user's where given, and otherwise the paper's or their like. */
 #include "evolve/audit.h"
+#include "reference/survey.h"
 
-/* The mean of 1 / |speed| gives the crossing time. sqrt(b_ij b_ji) does not change if W is scaled. */
-static Scales MeasureScales(const Waves *waves)
+/* sqrt(b_ij b_ji) does not change if W is scaled. */
+static PetscErrorCode MeasureScales(const Waves *waves, Scales *scales)
 {
-  const int m = waves->m, points = 256;
-  Scales scales = {.slowest = INFINITY, .crossing = INFINITY};
-  double speed[MAX_WAVES], x;
+  const int m = waves->m;
+  Survey survey;
 
+  PetscFunctionBeginUser;
+  PetscCall(SurveyCreate(waves, &survey));
+  *scales = (Scales){.slowest = INFINITY, .crossing = survey.fastest};
+  PetscCall(SurveyDestroy(&survey));
   for (int k = 0; k < m; k++) {
-    double rate = 0, time = 0;
+    double rate = 0, x;
 
     for (int j = 0; j < m; j++)
       rate += sqrt(SeriesBound(&waves->coupling, k * m + j)) * sqrt(SeriesBound(&waves->coupling, j * m + k));
-    scales.rate = fmax(scales.rate, rate);
+    scales->rate = fmax(scales->rate, rate);
     if (waves->direction[k] == 0) continue;
     const double most = -SeriesMinimum(&waves->speed, k, -waves->direction[k], &x);
     const double least = SeriesMinimum(&waves->speed, k, waves->direction[k], &x);
 
-    scales.fastest = fmax(scales.fastest, most);
-    scales.slowest = fmin(scales.slowest, least);
-    scales.squeeze = fmax(scales.squeeze, most / least);
-    for (int i = 0; i < points; i++) {
-      SeriesEval(&waves->speed, waves->L * (i + 0.5) / points, speed);
-      time += waves->L / points / fabs(speed[k]);
-    }
-    scales.crossing = fmin(scales.crossing, time);
+    scales->fastest = fmax(scales->fastest, most);
+    scales->slowest = fmin(scales->slowest, least);
+    scales->squeeze = fmax(scales->squeeze, most / least);
   }
-
-  return scales;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ReadFormula(SbpProblem problem, const char *option, int count, const char *each,
@@ -102,7 +100,7 @@ PetscErrorCode DataSetFromOptions(SbpProblem problem, Data *data)
   PetscCall(ProblemGetWaves(problem, &data->waves));
   const char *paper_case = ProblemGetOrigin(problem).paper_case;
 
-  data->scales = MeasureScales(data->waves);
+  PetscCall(MeasureScales(data->waves, &data->scales));
   PetscCall(ReadFormulas(problem, data));
   ChooseOrigins(data, paper_case != NULL);
   data->T = DefaultFinalTime(data, paper_case);
