@@ -58,6 +58,12 @@ bool SeriesStaysAboveZero(const Series *series, int k, double sign, double *x);
 /* A bound on the magnitude of value k, seldom much too large; zero only if the value vanishes identically. */
 double SeriesBound(const Series *series, int k);
 
+/* x for a message: what bisection has pinned down next to 0 is 0. */
+static inline double Place(double x, double L)
+{
+  return x < 1e-7 * L ? 0 : x;
+}
+
 static inline double *SeriesCoefficients(const Series *series, int panel)
 {
   return series->coefficients + (size_t)panel * (size_t)series->stride * (size_t)series->width;

@@ -39,7 +39,7 @@ static const char *Name(const Fit *fit, size_t k)
 static PetscErrorCode CheckFinite(const Fit *fit, size_t k, double x, bool finite)
 {
   PetscFunctionBeginUser;
-  CheckInput(finite, "%s is not finite near x = %.6g; it must be finite on all of [0, %g]", Name(fit, k), x,
+  CheckInput(finite, "%s is not finite near x = %.6g; it must be finite on all of [0, %.6g]", Name(fit, k), Place(x, fit->source->L),
              fit->source->L);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -243,7 +243,7 @@ static PetscErrorCode Bisect(Fit *fit, double a, double end)
     if (b - a < 0x1p-40 * source->L) PetscCall(CheckBounded(fit, a, 0x1p-34 * source->L));
     CheckInput(fit->fine.panels < SPARE_PANELS + 4 * source->break_count,
                "%s varies too fast near x = %.6g, or loses too many digits there, to be resolved; smooth or rewrite it",
-               Name(fit, fit->stubborn), a);
+               Name(fit, fit->stubborn), Place(a, source->L));
     PetscCall(Append(fit, a, b, &fit->fine));
     a = b;
     depth--;

@@ -67,7 +67,7 @@ static PetscErrorCode EvaluateInt(SbpProblem problem, Span span, PetscInt *value
   PetscCall(EvaluateReal(problem, span, &real));
   CheckInput(fabs(real - round(real)) <= 4 * DBL_EPSILON * fabs(real), "%s must be a whole number, not %.15g",
              span.option, real);
-  CheckInput(fabs(real) < 0x1p53, "%s %g is too large; give a smaller number", span.option, real);
+  CheckInput(fabs(real) < 0x1p53, "%s %.6g is too large; give a smaller number", span.option, real);
   CheckInput(sizeof(PetscInt) > 4 || fabs(real) <= INT32_MAX,
              "%s %.0f is past the 32-bit indices of this PETSc; give a "
              "smaller number, or build with a 64-bit PETSc (--with-64-bit-indices)",

@@ -9,7 +9,7 @@ static PetscErrorCode Speeds(double x, double speeds[], void *context)
 
   PetscFunctionBeginUser;
   FormulaEval(problem->formulas[PART_SPEED], x, 0, &speeds[1]);
-  CheckInput(speeds[1] > 0 || isnan(speeds[1]), "-speed is %g at x = %.6g, but must be positive on all of [0, L]",
+  CheckInput(speeds[1] > 0 || isnan(speeds[1]), "-speed is %.6g at x = %.6g, but must be positive on all of [0, L]",
              speeds[1], x);
   speeds[0] = -speeds[1];
   PetscFunctionReturn(PETSC_SUCCESS);

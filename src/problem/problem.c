@@ -51,7 +51,7 @@ PetscErrorCode SbpProblemSetSystem(SbpProblem problem, PetscInt m, PetscReal L, 
   PetscFunctionBeginUser;
   PetscCheck(problem && coefficients, PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "The problem or its callback is NULL");
   CheckInput(m >= 1 && m <= MAX_WAVES, "m is %" PetscInt_FMT ", but a system has from 1 to %d unknowns", m, MAX_WAVES);
-  CheckInput(L > 0 && isfinite(L), "L is %g, but the length must be positive and finite", L);
+  CheckInput(L > 0 && isfinite(L), "L is %.6g, but the length must be positive and finite", L);
   PetscCall(ProblemReset(problem));
   problem->m = (int)m;
   problem->origin.general = true;
@@ -156,8 +156,8 @@ static PetscErrorCode Build(SbpProblem problem)
   PetscCheck(problem->m > 0, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONGSTATE,
              "The problem is not defined; call SbpProblemSetSystem() or SbpProblemSetFromOptions() first");
   if (!problem->callback.coefficients) PetscCall(ProblemGetParameter(problem, "L", &L));
-  CheckInput(L > 0 && isfinite(L), "-L is %g, but the length must be positive and finite", L);
-  CheckInput(L >= 1e-100 && L <= 1e100, "-L is %g; choose units in which it lies between 1e-100 and 1e100", L);
+  CheckInput(L > 0 && isfinite(L), "-L is %.6g, but the length must be positive and finite", L);
+  CheckInput(L >= 1e-100 && L <= 1e100, "-L is %.6g; choose units in which it lies between 1e-100 and 1e100", L);
   if (problem->table) PetscCall(TableCheckCovers(problem->table, L));
   problem->waves.m = problem->m;
   problem->waves.L = L;

@@ -202,12 +202,20 @@ static void Expand(Transport *transport)
     for (int j = FREE; j >= 0 && fabs(c[j * width + k]) < ROUND_OFF / 2; j--) c[j * width + k] = 0;
 }
 
+/* Off the diagonal of T. A narrow panel may err more, as it counts for less. Toward a defective point two speeds
+ * close in like 1 / condition, and must not be taken for one repeated speed. */
+static double Tolerance(const Transport *transport, double length)
+{
+  const double relative = TOLERANCE * fmax(1, transport->system->L / (64 * length)) + 4 * transport->inherent;
+
+  return fmin(fmin(relative, LOOSEST) * transport->condition, 1e-3 / transport->condition);
+}
+
 /* Whether one polynomial V serves from a to b, also between the nodes. */
 static bool TryPanel(Transport *transport, double a, double b)
 {
   const int m = transport->m;
-  const double widening = fmax(1, transport->system->L / (64 * fabs(b - a)));
-  const double tolerance = fmin(TOLERANCE * widening + 4 * transport->inherent, LOOSEST) * transport->condition;
+  const double tolerance = Tolerance(transport, fabs(b - a));
 
   for (int n = 0; n < NODES; n++) SampleA(transport, a, b, transport->u[n], transport->A[n]);
   if (!Newton(transport, tolerance)) return false;
@@ -281,7 +289,7 @@ static PetscErrorCode Cross(Transport *transport, double a, double end, Series *
              "%s has eigenvectors that jump, or change infinitely fast, at "
              "x = %.4g. Waves scatter there in a way that a smooth system cannot state; spread the step out, as in "
              "tanh((x-%.4g)/w) with a small w",
-             system->A_name, a, a);
+             system->A_name, Place(a, system->L), Place(a, system->L));
   while (a != end) {
     const double b = fabs(end - a) < 1.5 * fabs(step) ? end : a + step;
     const bool done = TryPanel(transport, a, b);

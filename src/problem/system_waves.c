@@ -178,6 +178,7 @@ static PetscErrorCode FitCoupling(SeriesSource source, const System *system, Wav
   PetscCall(SeriesFit(&source, &waves->coupling));
   for (int k = 0; k < m * m; k++)
     if (SeriesBound(&waves->coupling, k) <= 50 * errors[k]) SeriesScale(&waves->coupling, k, 0);
+  waves->coupling.rough = waves->coupling.rough && (system->A.rough || system->B.rough); /* not by round-off alone */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
