@@ -59,7 +59,7 @@ bool SeriesStaysAboveZero(const Series *series, int k, double sign, double *x);
 double SeriesBound(const Series *series, int k);
 
 /* x for a message: what bisection has pinned down next to 0 is 0. */
-static inline double Place(double x, double L)
+static inline double ShownX(double x, double L)
 {
   return x < 1e-7 * L ? 0 : x;
 }

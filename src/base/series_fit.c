@@ -1,226 +1,8 @@
 /* Fits a series to a function: survey it on many panels, bisect those that are not resolved, then merge neighbours
  * again wherever one panel serves. */
-#include "base/series.h"
+#include "base/series_panel.h"
 
-enum {
-  NODES = SERIES_NODES,
-  TAIL = 3,             /* a panel is resolved when this many last terms are negligible */
-  SURVEY_PANELS = 64,   /* their nodes are at most L / 650 apart */
-  SPARE_PANELS = 20000, /* the most that bisection may add, beyond a few for each break */
-  MAX_DEPTH = 52
-};
-static const double TOLERANCE = 2e-15;   /* of a term, relative to the size of its value */
-static const double SLACK = 16;          /* the error of a sum, over that of one term */
-static const double NARROWEST = 0x1p-50; /* panel, relative to L */
-
-typedef struct {
-  const SeriesSource *source;
-  size_t width;
-  double cosines[NODES][NODES]; /* T_j at node i */
-  double *size;                 /* of each value: the largest magnitude seen */
-  double *noise;                /* of each value: the round-off in the function, where that exceeds the tolerance */
-  double *limit;                /* of each value: a negligible term on the panel last sampled */
-  double *samples, *trial;      /* on that panel: NODES x width values, and their coefficients */
-  double *probe, *work;         /* NODES x width, and 3 x width */
-  size_t stubborn;              /* the value that last had too long a tail */
-  Series fine, merged;
-} Fit;
-
-static double Between(double a, double b, double u)
-{
-  return (a + b) / 2 + u * (b - a) / 2;
-}
-
-static const char *Name(const Fit *fit, size_t k)
-{
-  return fit->source->names ? fit->source->names[k] : fit->source->name;
-}
-
-static PetscErrorCode CheckFinite(const Fit *fit, size_t k, double x, bool finite)
-{
-  PetscFunctionBeginUser;
-  CheckInput(finite, "%s is not finite near x = %.6g; it must be finite on all of [0, %.6g]", Name(fit, k), Place(x, fit->source->L),
-             fit->source->L);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Evaluate(Fit *fit, double x, double values[])
-{
-  const SeriesSource *source = fit->source;
-
-  PetscFunctionBeginUser;
-  PetscCall(source->function(x, values, source->context));
-  for (size_t k = 0; k < fit->width; k++) {
-    PetscCall(CheckFinite(fit, k, x, fabs(values[k]) < 1e300));
-    if (fabs(values[k]) > fit->size[k]) fit->size[k] = fabs(values[k]);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The coefficients c of the interpolant on [a, b]. Taking one sample from all keeps a constant exact. */
-static PetscErrorCode Interpolate(Fit *fit, double a, double b, double c[])
-{
-  const size_t width = fit->width;
-  const double *f = fit->samples;
-
-  PetscFunctionBeginUser;
-  for (int i = 0; i < NODES; i++) PetscCall(Evaluate(fit, Between(a, b, fit->cosines[1][i]), fit->samples + i * width));
-  for (size_t k = 0; k < width; k++) {
-    double change[NODES];
-
-    for (int i = 0; i < NODES; i++) change[i] = f[i * width + k] - f[k];
-    for (int j = 0; j < NODES; j++) {
-      double sum = 0;
-
-      for (int i = 0; i < NODES; i++) sum += fit->cosines[j][i] * change[i];
-      c[j * width + k] = j == 0 ? f[k] + sum / NODES : 2 * sum / NODES;
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static double Tail(const Fit *fit, const double c[], size_t k)
-{
-  double tail = 0;
-
-  for (int j = NODES - TAIL; j < NODES; j++) tail = PetscMax(tail, fabs(c[j * fit->width + k]));
-  return tail;
-}
-
-static double Noise(const Fit *fit, size_t k)
-{
-  return fit->noise[k] + (fit->source->errors ? fit->source->errors[k] : 0);
-}
-
-/* Rounding x to a double costs about eps x f' on [a, b], which no series can undo. */
-static double RoundingError(const Fit *fit, const double c[], size_t k, double a, double b)
-{
-  return DBL_EPSILON * b * (fabs(c[fit->width + k]) + fabs(c[2 * fit->width + k])) / (b - a);
-}
-
-/* Fills the trial and the limits. */
-static PetscErrorCode Try(Fit *fit, double a, double b)
-{
-  PetscFunctionBeginUser;
-  PetscCall(Interpolate(fit, a, b, fit->trial));
-  for (size_t k = 0; k < fit->width; k++)
-    fit->limit[k] = TOLERANCE * fit->size[k] + Noise(fit, k) + RoundingError(fit, fit->trial, k, a, b);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static bool TailIsSmall(Fit *fit)
-{
-  for (size_t k = 0; k < fit->width; k++) {
-    if (Tail(fit, fit->trial, k) <= fit->limit[k]) continue;
-    fit->stubborn = k;
-    return false;
-  }
-  return true;
-}
-
-/* Whether the trial at u has the given values. */
-static bool Matches(const Fit *fit, double u, const double values[], double slack)
-{
-  ChebyshevSum(fit->trial, NODES, (int)fit->width, u, fit->work);
-  for (size_t k = 0; k < fit->width; k++)
-    if (fabs(fit->work[k] - values[k]) > slack * fit->limit[k]) return false;
-  return true;
-}
-
-/* A kink or a jump can hide between an edge and the first node, so look just inside the edges too. */
-static PetscErrorCode IsResolved(Fit *fit, double a, double b, bool *resolved)
-{
-  const double inset = fmin(2 * DBL_EPSILON * b, (b - a) / 2);
-  double *values = fit->work + fit->width;
-
-  PetscFunctionBeginUser;
-  *resolved = TailIsSmall(fit);
-  for (int side = 0; side < 2 && *resolved; side++) {
-    const double x = side ? b - inset : a + inset;
-
-    PetscCall(Evaluate(fit, x, values));
-    *resolved = Matches(fit, ((x - a) - (b - x)) / (b - a), values, SLACK);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The tail of each value on a short piece of [a, b]. Of two pieces at most one holds a kink. */
-static PetscErrorCode Probe(Fit *fit, double a, double b, double length, double tails[])
-{
-  PetscFunctionBeginUser;
-  for (int piece = 0; piece < 2; piece++) {
-    const double start = Between(a, b, piece ? 0.4142 : -0.618);
-
-    PetscCall(Interpolate(fit, start, start + length, fit->probe));
-    for (size_t k = 0; k < fit->width; k++) {
-      const double excess = Tail(fit, fit->probe, k) - 2 * RoundingError(fit, fit->probe, k, start, start + length);
-
-      tails[k] = piece ? fmin(tails[k], excess) : excess;
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* On a short piece a smooth function has no tail, so what is left there is the round-off in its formula: if it is
- * small, or still there on a piece that is hardly wider than the spacing of doubles. */
-static PetscErrorCode MeasureNoise(Fit *fit, double a, double b)
-{
-  double *tails = fit->work, *shortest = fit->work + fit->width, largest = fit->source->size;
-  bool probed = false;
-
-  PetscFunctionBeginUser;
-  PetscCall(Probe(fit, a, b, fmin((b - a) / 16, 0x1p-20 * fit->source->L), tails));
-  for (size_t k = 0; k < fit->width; k++) largest = fmax(largest, fit->size[k]);
-  for (size_t k = 0; k < fit->width; k++) {
-    if (2 * tails[k] <= fit->limit[k]) continue;
-    if (!probed) PetscCall(Probe(fit, a, b, 0x1p-42 * b, shortest));
-    probed = true;
-    if (tails[k] > 1e-7 * fit->size[k] && fit->size[k] > 1e-12 * largest && tails[k] > 8 * shortest[k]) continue;
-    fit->noise[k] += 4 * tails[k];
-    fit->limit[k] += 4 * tails[k];
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Approaching x in steps of a fixed ratio, a bounded function settles, while a pole or a logarithm grows on. */
-static PetscErrorCode CheckBounded(Fit *fit, double x, double distance)
-{
-  const SeriesSource *source = fit->source;
-  const double *inner = fit->work, *middle = inner + fit->width, *outer = middle + fit->width;
-
-  PetscFunctionBeginUser;
-  for (int side = -1; side <= 1; side += 2) {
-    const double farthest = x + side * ldexp(distance, 12);
-
-    if (farthest < 0 || farthest > source->L) continue;
-    for (int i = 0; i < 3; i++) PetscCall(Evaluate(fit, x + side * ldexp(distance, 6 * i), fit->work + i * fit->width));
-    for (size_t k = 0; k < fit->width; k++) {
-      const double growth = fabs(inner[k]) - fabs(middle[k]), before = fabs(middle[k]) - fabs(outer[k]);
-
-      PetscCall(
-          CheckFinite(fit, k, x, growth <= fmax(0.95 * fabs(before), 1e-3 * fabs(inner[k])) + SLACK * Noise(fit, k)));
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Appends the trial as the panel [a, b], without the negligible last terms of each value. A panel so narrow that it
- * may hold a jump keeps only its mean, which cannot overshoot. */
-static PetscErrorCode Append(Fit *fit, double a, double b, Series *series)
-{
-  const bool sliver = b - a < 64 * NARROWEST * fit->source->L;
-
-  PetscFunctionBeginUser;
-  for (size_t k = 0; k < fit->width; k++)
-    for (int j = NODES - 1; j >= 0; j--) {
-      double *c = &fit->trial[j * fit->width + k];
-
-      if (sliver ? j == 0 : fabs(*c) > fit->limit[k] / 2) break;
-      *c = 0;
-    }
-  PetscCall(SeriesAppend(series, a, b, fit->trial));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+enum { SPARE_PANELS = 20000, MAX_DEPTH = 52 }; /* the most that bisection may add, beyond a few for each break */
 
 /* Covers [a, end] with resolved panels, from left to right. */
 static PetscErrorCode Bisect(Fit *fit, double a, double end)
@@ -233,18 +15,19 @@ static PetscErrorCode Bisect(Fit *fit, double a, double end)
     const double b = ends[depth];
     bool resolved = false;
 
-    PetscCall(Try(fit, a, b));
-    if (!TailIsSmall(fit) && b - a > 0x1p-24 * source->L) PetscCall(MeasureNoise(fit, a, b));
-    PetscCall(IsResolved(fit, a, b, &resolved));
+    if (b - a < 0x1p-14 * source->L && depth > 0 && !fit->noise_is_known) PetscCall(FitMeasureAllNoise(fit));
+    PetscCall(FitTry(fit, a, b));
+    if (!FitTailIsSmall(fit) && b - a > 0x1p-24 * source->L) PetscCall(FitMeasureNoise(fit, a, b));
+    PetscCall(FitIsResolved(fit, a, b, &resolved));
     if (!resolved && b - a > 2 * NARROWEST * source->L) {
       ends[++depth] = (a + b) / 2;
       continue;
     }
-    if (b - a < 0x1p-40 * source->L) PetscCall(CheckBounded(fit, a, 0x1p-34 * source->L));
+    if (b - a < 0x1p-40 * source->L) PetscCall(FitCheckBounded(fit, a, 0x1p-34 * source->L));
     CheckInput(fit->fine.panels < SPARE_PANELS + 4 * source->break_count,
                "%s varies too fast near x = %.6g, or loses too many digits there, to be resolved; smooth or rewrite it",
-               Name(fit, fit->stubborn), Place(a, source->L));
-    PetscCall(Append(fit, a, b, &fit->fine));
+               FitName(fit, fit->stubborn), ShownX(a, source->L));
+    PetscCall(FitAppend(fit, a, b, &fit->fine));
     a = b;
     depth--;
   }
@@ -257,9 +40,9 @@ static PetscErrorCode Survey(Fit *fit)
   const int points = fit->source->surveyed ? NODES : SURVEY_PANELS;
 
   PetscFunctionBeginUser;
-  PetscCall(Evaluate(fit, 0, fit->work));
-  PetscCall(Evaluate(fit, fit->source->L, fit->work));
-  for (int i = 0; i < points; i++) PetscCall(Evaluate(fit, fit->source->L * (i + 0.4142) / points, fit->work));
+  PetscCall(FitEvaluate(fit, 0, fit->work));
+  PetscCall(FitEvaluate(fit, fit->source->L, fit->work));
+  for (int i = 0; i < points; i++) PetscCall(FitEvaluate(fit, fit->source->L * (i + 0.4142) / points, fit->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -291,8 +74,8 @@ static PetscErrorCode CanMerge(Fit *fit, int first, int last, bool *can)
   double *values = fit->work + fit->width;
 
   PetscFunctionBeginUser;
-  PetscCall(Try(fit, a, b));
-  *can = TailIsSmall(fit);
+  PetscCall(FitTry(fit, a, b));
+  *can = FitTailIsSmall(fit);
   for (int p = first; p < last && *can; p++) {
     const int terms = fine->terms[p];
 
@@ -300,7 +83,7 @@ static PetscErrorCode CanMerge(Fit *fit, int first, int last, bool *can)
       const double u = cos(PETSC_PI * i / terms), x = Between(fine->edges[p], fine->edges[p + 1], u);
 
       ChebyshevSum(SeriesCoefficients(fine, p), terms, fine->width, u, values);
-      *can = Matches(fit, ((x - a) - (b - x)) / (b - a), values, SLACK);
+      *can = FitMatches(fit, ((x - a) - (b - x)) / (b - a), values);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -323,8 +106,8 @@ static PetscErrorCode Merge(Fit *fit)
       if (can) last = trial;
       else beyond = trial;
     }
-    PetscCall(Try(fit, fine->edges[first], fine->edges[last]));
-    PetscCall(Append(fit, fine->edges[first], fine->edges[last], &fit->merged));
+    PetscCall(FitTry(fit, fine->edges[first], fine->edges[last]));
+    PetscCall(FitAppend(fit, fine->edges[first], fine->edges[last], &fit->merged));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,7 +15,7 @@ PetscErrorCode SystemRefuseDefective(const System *system, double x)
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
           "%s is defective near x = %.4g: speeds coincide or turn complex there, "
           "and share an eigenvector. A well-posed system needs real speeds with %d independent eigenvectors at every x",
-          system->A_name, Place(x, system->L), system->m);
+          system->A_name, ShownX(x, system->L), system->m);
 }
 
 /* Round-off splits a defective eigenvalue by a root of eps, so only a larger imaginary part is surely the user's. */

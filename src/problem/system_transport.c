@@ -289,7 +289,7 @@ static PetscErrorCode Cross(Transport *transport, double a, double end, Series *
              "%s has eigenvectors that jump, or change infinitely fast, at "
              "x = %.4g. Waves scatter there in a way that a smooth system cannot state; spread the step out, as in "
              "tanh((x-%.4g)/w) with a small w",
-             system->A_name, Place(a, system->L), Place(a, system->L));
+             system->A_name, ShownX(a, system->L), ShownX(a, system->L));
   while (a != end) {
     const double b = fabs(end - a) < 1.5 * fabs(step) ? end : a + step;
     const bool done = TryPanel(transport, a, b);

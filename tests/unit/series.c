@@ -29,6 +29,7 @@ static double JumpOnEdge(double x) { return x <= 1 ? 1 : 3; }
 static double JumpNearEdge(double x) { return x < 1 + 1e-7 ? 1 : 3; }
 static double Cusp(double x) { return 1 - sqrt(fabs(x - 0.7)); }
 static double Noisy(double x) { return (1e4 + sin(x)) - 1e4; }
+static double Staircase(double x) { return (300 + exp(-100 * (x - 1) * (x - 1))) - 300; }
 static double Noise(double x) { return sin(x) * sin(x) + cos(x) * cos(x) - 1; }
 static double Pole(double x) { return 1 / (x - 0.7); }
 static double PoleOnEdge(double x) { return 1 / ((x - 1) * (x - 1)); }
@@ -88,6 +89,7 @@ static PetscErrorCode CheckExamples(void)
       {JumpNearEdge, 4 - 2e-7, 1e-13, 5, true},
       {Cusp, 2 - (pow(0.7, 1.5) + pow(1.3, 1.5)) / 1.5, 1e-13, 150, true},
       {Noisy, 1 - cos(2), 1e-11, 2, false},
+      {Staircase, sqrt(PETSC_PI) / 10, 1e-12, 30, false},
       {Noise, 0, 1e-15, 1, false},
   };
 
