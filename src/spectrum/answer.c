@@ -8,6 +8,7 @@
 enum {
   LEAST_COUNT = 20,     /* N is chosen for so many at least, so that shorter lists come from one grid and nest */
   DENSE_UNKNOWNS = 512, /* of -full_spectrum without -N */
+  MOST_TO_CLEAR = 3000, /* the N that is worth paying to have the closure's false modes out of the strip */
   MOST_GRIDS = 6
 };
 
@@ -70,6 +71,26 @@ static PetscErrorCode Label(Solver *solver, Answer *answer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool Rough(const Solver *solver)
+{
+  return solver->survey.waves->speed.rough || solver->survey.waves->coupling.rough;
+}
+
+/* The first grid. If dispersion asks for a very fine one, a coarser one measures the error first. */
+static double FirstN(const Solver *solver, double modulus, double left)
+{
+  const Question *question = solver->question;
+  const double expected =
+      fmin(AccurateN(&solver->survey, question->scheme.p, modulus, question->accuracy), FinestN(solver));
+  const double matching = 0.01 / (100 + modulus / solver->survey.spacing); /* the accuracy that labels need */
+  const double pilot = fmax(1000, AccurateN(&solver->survey, question->scheme.p, modulus, matching));
+
+  if (question->selection == ALL || question->choices.ordering)
+    return fmin(expected, fmax(32, DENSE_UNKNOWNS / (double)solver->survey.waves->m));
+  return fmax(expected > 10 * pilot ? pilot : expected,
+              fmin(ClearingN(&solver->survey, &question->scheme, left), MOST_TO_CLEAR));
+}
+
 /* The next grid to try, or 0 if this one will do or no affordable one would. The error is taken to fall at the order p,
  * or at the order seen since the last grid, which is lower for rough coefficients. */
 static double FinerN(const Solver *solver, const Answer *answer, double last_N, double last_error)
@@ -84,7 +105,7 @@ static double FinerN(const Solver *solver, const Answer *answer, double last_N, 
   const double needed = order > 0.5 ? N * pow(1.5 * excess, 1 / order) : INFINITY;
 
   if (needed > 2 * finest && N > finest / 100) return 0;
-  return fmin(fmin(fmax(needed, 1.2 * N), 10 * N), finest);
+  return fmin(fmin(fmax(needed, 1.2 * N), (Rough(solver) ? 8 : 200) * N), finest);
 }
 
 static PetscErrorCode Refine(Solver *solver, double modulus, Answer *answer)
@@ -94,8 +115,7 @@ static PetscErrorCode Refine(Solver *solver, double modulus, Answer *answer)
   double N = (double)question->scheme.N, last_N = 0, last_error = 0;
 
   PetscFunctionBeginUser;
-  if (N == 0) N = fmin(AccurateN(&solver->survey, question->scheme.p, modulus, question->accuracy), FinestN(solver));
-  if (question->scheme.N == 0 && !adapt) N = fmin(N, fmax(32, DENSE_UNKNOWNS / (double)solver->survey.waves->m));
+  if (N == 0) N = FirstN(solver, modulus, answer->strip.left);
   for (int grid = 0; grid < MOST_GRIDS && N > 0; grid++) {
     answer->scheme.N = question->scheme.N ? question->scheme.N : 2 * (PetscInt)ceil(N / 2);
     PetscCall(ListModes(solver->comm, &solver->survey, question, solver->count, solver->memory, answer));
@@ -142,7 +162,7 @@ static PetscErrorCode WarnOfList(const Solver *solver, Answer *answer)
   const Question *question = solver->question;
   const Fit fit = answer->fit;
   const bool promised = question->selection != ALL && (question->scheme.N == 0 || question->strict);
-  const bool rough = solver->survey.waves->speed.rough || solver->survey.waves->coupling.rough;
+
   const Box hole = SurveyContinuum(&solver->survey);
   Notes *notes = &answer->warnings;
 
@@ -161,8 +181,8 @@ static PetscErrorCode WarnOfList(const Solver *solver, Answer *answer)
                        fit.error <= question->accuracy
                            ? "a multiple eigenvalue splits on any grid, and only its mean is that accurate"
                        : question->scheme.N ? "raise -N, or leave it out"
-                       : rough ? "the coefficients have kinks or jumps, which lower the order of convergence"
-                               : "a finer grid would take long or drown in round-off; raise -p, or give -N"));
+                       : Rough(solver) ? "the coefficients have kinks or jumps, which lower the order of convergence"
+                                       : "a finer grid would take long or drown in round-off; raise -p, or give -N"));
   if (question->selection != ALL && answer->complete && fit.missed > 0)
     PetscCall(NotesAdd(notes, "This grid does not resolve %d of the PDE's eigenvalues in the range listed. Raise -N.",
                        fit.missed));

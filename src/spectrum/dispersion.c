@@ -39,6 +39,24 @@ double AccurateN(const Survey *survey, int p, double modulus, double accuracy)
   return 2 * ceil(N / 2);
 }
 
+double ClearingN(const Survey *survey, const Scheme *scheme, double left)
+{
+  const double damping = 0.008; /* those modes have s = coupling - 0.0091 |speed| / h */
+  const int m = survey->waves->m;
+  double N = 0;
+
+  for (int k = 0; k < survey->samples && scheme->p == 5 && scheme->dissipation == 0; k += survey->samples - 1)
+    for (int i = 0; i < m; i++) {
+      const double *B = &survey->coupling[k * m * m];
+      double rate = B[i * m + i];
+
+      for (int j = 0; j < m; j++) rate += j == i ? 0 : sqrt(fabs(B[i * m + j] * B[j * m + i]));
+      if (survey->waves->direction[i])
+        N = fmax(N, (rate - left) * survey->waves->L / (damping * fabs(survey->speed[k * m + i])));
+    }
+  return N;
+}
+
 double ResolvedFrequency(const Survey *survey, const Scheme *scheme)
 {
   double frequency = HighestFrequency(survey, scheme);
@@ -60,7 +78,8 @@ double HighestFrequency(const Survey *survey, const Scheme *scheme)
 PetscInt CoarseN(const Survey *survey, const Scheme *scheme, Box box)
 {
   const double phase = Wavenumber(survey, BoxReach(box, survey->mean_rate)) * survey->slowest; /* of one crossing */
-  const double N = fmin(fmax(phase / 0.05, 8 * LeastN(survey)), (double)scheme->N / 4);
+  const double clear = box.bottom < 0 ? ClearingN(survey, scheme, box.left - 0.4 * survey->spacing) : 0;
+  const double N = fmin(fmax(fmax(phase / 0.05, clear), 8 * LeastN(survey)), (double)scheme->N / 4);
 
   if (scheme->N < 4000 || N < fmax(phase / 0.25, 4 * LeastN(survey))) return 0;
   return 2 * (PetscInt)(N / 2) + scheme->N % 2;
