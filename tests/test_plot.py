@@ -29,11 +29,9 @@ def test_spectrum_and_modes(sbpspec):
     for text in ("p = 2, N = 64", "p = 4, N = 128", "physical", "spurious", "of the PDE", "zoom", "growth rate 5.5"):
         assert text in shown
     assert re.search(r"\(a\) s = 5\.[45]\d* .* physical", texts(sbpspec, coarse.prefix, "--kind", "modes"))
-    refuses(sbpspec, fine.prefix, "--kind", "modes", "-o", "x.png", saying="-save_fields")
 
-    sbpspec("-case", "2a", "-p", 2, "-N", 64, "-output", fine.prefix)
-    coarse.prefix.with_suffix(".h5").rename(fine.prefix.with_suffix(".h5"))
-    refuses(sbpspec, fine.prefix, "--kind", "modes", "-o", "x.png", saying="another run")
+    sbpspec("-case", "2a", "-p", 2, "-N", 64, "-output", coarse.prefix)  # the fields of 2b must not pass for these
+    refuses(sbpspec, coarse.prefix, "--kind", "modes", "-o", "x.png", saying="-save_fields")
 
 
 def test_snapshots_and_energy(sbpspec):
@@ -44,18 +42,23 @@ def test_snapshots_and_energy(sbpspec):
     assert "energy" in shown and "error" in shown and "growth rate" in shown
 
 
+def test_a_run_that_overflowed(sbpspec):
+    result = sbpspec("-task", "evolve", "-a", 300, "-d", 300, "-N", 32, "-initial", "x;x", "-ts_max_time", 9, status=2)
+    assert "Incomplete result" in texts(sbpspec, result.prefix)
+
+
 def test_slope_guides_are_the_theoretical_orders(sbpspec):
     inside, reflected = (sbpspec("-task", "converge", "-case", case, "-p", 3, "-N", "128,256") for case in ("3a", "1a"))
     shown = texts(sbpspec, inside.prefix, reflected.prefix).splitlines()
-    assert [text for text in shown if text in ("3", "4", "(a) case 3a", "(b) case 1a")] == [
-        "4", "(a) case 3a", "3", "(b) case 1a"]
+    expected = ["4", "(a) case 3a", "3", "(b) case 1a"]
+    assert [text for text in shown if text in expected] == expected
 
 
 @pytest.mark.parametrize("options, expected", [
     ("-sweep L=1:4:4", ["growth rate", "stable", "unstable"]),
     ("-sweep L=1:4:3,R0=-0.5:0.5:2", ["R0", "zero growth"]),
-    ("-critical L=1:4", ["critical L = 2.819842"]),
-    ("-critical L=1:2.5 -sweep R0=-0.5:0.5:3", ["neutral curve", "critical L", "no value"]),
+    ("-critical L=1:4", ["critical value 2.819842", "unstable side"]),
+    ("-critical L=1:2.5 -sweep R0=-0.5:0.5:3", ["neutral curve", "critical L", "no crossing"]),
 ])
 def test_studies(sbpspec, options, expected):
     shown = texts(sbpspec, sbpspec(*COUPLED, *options.split(), status=(0, 2)).prefix)

@@ -3,7 +3,6 @@ from __future__ import annotations
 
 import argparse
 import math
-import os
 import re
 import sys
 import warnings
@@ -43,7 +42,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--kind", choices=KINDS, metavar="KIND", help=f"{', '.join(KINDS)}; by default the task's own. "
                         "modes and snapshots need a run with -save_fields")
     parser.add_argument("--zoom", nargs=4, type=float, metavar=("RE0", "RE1", "IM0", "IM1"),
-                        help="the window of a spectrum's second panel; by default the lowest frequencies")
+                        help="the window of a spectrum's second panel; by default the lowest frequencies, "
+                        "if the first panel shows them too small")
     parser.add_argument("--no-zoom", action="store_true", help="a spectrum in one panel")
     parser.add_argument("--modes", nargs="+", type=int, metavar="ROW",
                         help="the modes to show, as rows of the CSV from 1; by default the leading physical ones")
@@ -73,7 +73,7 @@ def choose_kind(results: Sequence[Result], options: argparse.Namespace) -> str:
     asked = options.kind or ("modes" if options.modes else "snapshots" if options.times else None)
     if asked and asked not in possible:
         raise BadInput(f"--kind {asked} does not suit {first.prefix}, which gives: {', '.join(possible)}")
-    if not asked and "snapshots" in possible and len(results) == 1 and os.path.exists(f"{first.prefix}.h5"):
+    if not asked and "snapshots" in possible and len(results) == 1 and first.record.get("fields"):
         return "snapshots"
     return asked or possible[0]
 

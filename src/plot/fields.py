@@ -26,7 +26,8 @@ def powers_of_ten(fields: Array) -> list[int]:
     """For each component, the power of ten that makes it visible beside the largest, as a velocity in m/s must be
     beside a pressure in Pa. A component that is only round-off stays as it is."""
     sizes = np.abs(np.nan_to_num(fields)).max(axis=(0, 1))
-    return [int(np.log10(sizes.max() / size)) if 1e-11 * sizes.max() < size < sizes.max() / 30 else 0 for size in sizes]
+    largest = sizes.max()
+    return [round(np.log10(largest / size)) if 1e-11 * largest < size < largest / 30 else 0 for size in sizes]
 
 
 def draw_components(axes: style.Axes, result: Result, x: Array, field: Array, powers: list[int]) -> list[Line2D]:
@@ -39,10 +40,8 @@ def draw_components(axes: style.Axes, result: Result, x: Array, field: Array, po
 
 def snapshots(results: Sequence[Result], options: Namespace) -> Figure:
     result = only(results)
-    with result.fields("t", "snapshots") as file:
+    with result.fields() as file:
         x, t = file["x"][:], file["t"][:]
-        if not t.size or (result.complete and not np.isclose(t[-1], result.numbers("t")[-1], rtol=1e-9, atol=0)):
-            raise result.stale()
         count = next((n for n in SNAPSHOTS if (len(t) - 1) % (n - 1) == 0), SNAPSHOTS[0])
         times = options.times or np.linspace(t[0], t[-1], count)
         chosen = sorted({int(np.abs(t - time).argmin()) for time in times})
@@ -75,6 +74,13 @@ def leading_modes(result: Result) -> list[int]:
     return [int(row) for row in rows[order][:MODES]]
 
 
+def complex_number(value: complex) -> str:
+    """Both parts to the same decimal place, so that one which is round-off reads as zero."""
+    decimals = 5 - int(np.floor(np.log10(abs(value) or 1)))
+    re, im = round(value.real, decimals), round(value.imag, decimals)
+    return style.number(re) + (f" {'−' if im < 0 else '+'} {style.number(abs(im))}i" if im else "")
+
+
 def modes(results: Sequence[Result], options: Namespace) -> Figure:
     result = only(results)
     values = eigenvalues(result)
@@ -83,18 +89,14 @@ def modes(results: Sequence[Result], options: Namespace) -> Figure:
     rows = [number - 1 for number in options.modes] if options.modes else leading_modes(result)
     if not all(0 <= row < len(values) for row in rows):
         raise BadInput(f"--modes counts the rows of {result.prefix}.csv, from 1 to {len(values)}")
-    with result.fields("eigenvalues", "eigenvectors") as file:
-        if file["eigenvalues"].shape != values.shape or not np.allclose(file["eigenvalues"][:], values, 1e-12, 0):
-            raise result.stale()
+    with result.fields() as file:
         x, shapes = file["x"][:], np.array([file["eigenvectors"][row] for row in rows])
     figure, axes = style.panels(2 * len(rows), 2, height=1.5, sharex=True, sharey="row")
     powers = powers_of_ten(np.abs(shapes))
     for i, row in enumerate(rows):
         handles = draw_components(axes[2 * i], result, x, shapes[i].real, powers)
         draw_components(axes[2 * i + 1], result, x, shapes[i].imag, powers)
-        value = values[row]
-        text = f"s = {value.real:.5g} {'−' if value.imag < 0 else '+'} {abs(value.imag):.5g}i".replace("= -", "= −")
-        style.heading(axes[2 * i], i, f"{text}, {result.words('label')[row]}")
+        style.heading(axes[2 * i], i, f"s = {complex_number(values[row])}, {result.words('label')[row]}")
         axes[2 * i].set_ylabel("real part")
         axes[2 * i + 1].set_ylabel("imaginary part")
     for panel in axes[-2:]:

@@ -7,6 +7,7 @@ from typing import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 import style
 from results import Array, Result, names
@@ -66,26 +67,30 @@ def convergence(results: Sequence[Result], options: Namespace) -> Figure:
     return figure
 
 
+def draw_history(axes: style.Axes, results: Sequence[Result], column: str) -> list[Line2D]:
+    """Values that span decades are drawn as their logarithms: a logarithmic axis itself overflows near 1e300."""
+    series = [result.numbers(column) for result in results]
+    values = np.concatenate(series)
+    values = values[np.isfinite(values) & (values > 0)]
+    if values.size and values.max() / 100 > values.min():
+        series = [np.log10(np.where(y > 0, y, np.nan)) for y in series]
+        axes.yaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_formatter(lambda power, _: f"$10^{{{round(power)}}}$")
+    elif values.size:
+        axes.set_ylim(0, 1.1 * values.max())
+    axes.set(xlabel="$t$", ylabel=column, xmargin=0)
+    return [axes.plot(result.numbers("t"), y, **style.line(i))[0] for i, (result, y) in enumerate(zip(results, series))]
+
+
 def energy(results: Sequence[Result], options: Namespace) -> Figure:
-    columns = ["energy"] + ["error"] * any(np.any(result.numbers("error") > 0) for result in results)
-    figure, axes = style.panels(len(columns), 2)
-    handles = []
-    for i, (result, name) in enumerate(zip(results, names(results))):
+    with_error = any(np.any(result.numbers("error") > 0) for result in results)
+    figure, axes = style.panels(1 + with_error, 2)
+    curves = draw_history(axes[0], results, "energy")
+    if with_error:
+        draw_history(axes[1], results, "error")
+    for curve, result, name in zip(curves, results, names(results)):
         rate = result.value("fitted_growth_rate")
-        if np.isfinite(rate):
-            name += f"; amplitude's fitted growth rate {rate:.4g}".replace("-", "−")
-        for panel, column in zip(axes, columns):
-            curve, = panel.plot(result.numbers("t"), result.numbers(column), label=style.literal(name), **style.line(i))
-        handles.append(curve)
-    for panel, column in zip(axes, columns):
-        panel.set(xlabel="$t$", ylabel=column)
-        panel.margins(x=0)
-        values = np.concatenate([result.numbers(column) for result in results])
-        values = values[np.isfinite(values) & (values > 0)]
-        if values.size and values.max() > 10 * values.min():
-            panel.set_yscale("log", nonpositive="mask")
-            panel.set_ylim(max(values.min() / 2, 1e-300), min(values.max(), 1e250) * 2)  # the axis itself overflows
-        elif values.size:
-            panel.set_ylim(0, 1.1 * values.max())
-    style.legend_below(figure, handles)
+        fit = f"; the amplitude's fitted growth rate is {style.number(rate)}" if np.isfinite(rate) else ""
+        curve.set_label(style.literal(name + fit))
+    style.legend_below(figure, curves)
     return figure

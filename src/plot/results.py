@@ -53,21 +53,17 @@ class Result:
         except ValueError:
             raise BadInput(f"{self.prefix}.csv has text where column '{column}' should have a number") from None
 
-    def fields(self, *names: str) -> Any:
-        """The HDF5 file, open, which must hold these datasets."""
+    def fields(self) -> Any:
+        """The HDF5 file, open. One that an earlier run left at the same prefix does not count."""
+        if not self.record.get("fields"):
+            raise BadInput(f"{self.prefix} has no fields; run sbpspec again with -save_fields")
         try:
             import h5py
-            file = h5py.File(f"{self.prefix}.h5", "r")
+            return h5py.File(f"{self.prefix}.h5", "r")
         except ImportError:
             raise BadInput("pictures of fields need h5py; on Debian, install python3-h5py") from None
         except OSError:
-            raise BadInput(f"cannot read {self.prefix}.h5; run sbpspec with -save_fields") from None
-        if any(name not in file for name in ("x", *names)) or len(file["x"]) != self.value("N") + 1:
-            raise self.stale()
-        return file
-
-    def stale(self) -> BadInput:
-        return BadInput(f"{self.prefix}.h5 is from another run than {self.prefix}.csv; run again with -save_fields")
+            raise BadInput(f"cannot read {self.prefix}.h5, which is missing or damaged") from None
 
 
 def load(name: str) -> Result:

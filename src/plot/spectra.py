@@ -14,6 +14,7 @@ import style
 from results import Result, names
 
 Points = NDArray[np.complex128]
+Window = tuple[float, float, float, float]  # left, right, bottom, top
 
 LABELS = ("physical", "spurious", "unresolved")
 ZOOM_FREQUENCIES = 5  # the zoom takes in this many of the PDE's lowest frequencies
@@ -30,7 +31,7 @@ def reference_of(result: Result) -> Points:
     if not result.complete or not listed.size:
         return truth
     slack = 1e-9 * np.abs(truth)
-    return truth[(np.nanmin(listed) - slack <= truth.imag) & (truth.imag <= np.nanmax(listed) + slack)]
+    return np.extract((np.nanmin(listed) - slack <= truth.imag) & (truth.imag <= np.nanmax(listed) + slack), truth)
 
 
 def reference(results: Sequence[Result]) -> Points:
@@ -58,11 +59,11 @@ def reference_look(runs: int, size: float) -> dict[str, Any]:
             "marker": "o" if runs == 1 else "+", "markersize": (1.4 if runs == 1 else 1.8) * size}
 
 
-def draw(axes: style.Axes, results: Sequence[Result], window: Sequence[float]) -> None:
+def draw(axes: style.Axes, results: Sequence[Result], window: Window) -> None:
     """The more frequencies the window holds, the smaller the markers."""
     left, right, bottom, top = window
     truth = reference(results)
-    crowd = max(np.sum((bottom <= points.imag) & (points.imag <= top))
+    crowd = max(np.count_nonzero((bottom <= points.imag) & (points.imag <= top))
                 for points in ([truth] if truth.size else map(eigenvalues, results)))
     size = float(np.clip(140 / max(crowd, 1), 2.8, 5.5))
     dots = {"markersize": 1.2, "marker": ".", "zorder": 3} if crowd > 70 else {}
@@ -82,16 +83,22 @@ def span(values: NDArray[np.float64], least: float) -> tuple[float, float]:
     return middle - half, middle + half
 
 
-def lowest_frequencies(points: Points) -> tuple[Points, float]:
-    """The points at the lowest few frequencies, and a length that is typical of their spacing."""
-    scale = float(np.abs(points).max()) or 1.0
-    levels = np.unique(np.round(np.abs(points.imag) / scale, 6))[:ZOOM_FREQUENCIES] * scale
-    return points[np.abs(points.imag) <= levels[-1] + 1e-6 * scale], levels[-1] / len(levels) or scale
+def windows(computed: Points, truth: Points) -> tuple[Window, Window]:
+    """One for all the eigenvalues, and one for the PDE's lowest frequencies. Neither is narrower than the spacing of
+    those, or a spectrum on one vertical line would be stretched until its round-off filled the panel."""
+    guide = truth if truth.size else computed
+    scale = float(np.abs(guide).max()) or 1.0
+    levels = np.unique(np.round(np.abs(guide.imag) / scale, 6))[:ZOOM_FREQUENCIES] * scale
+    spacing = float(np.diff(levels).mean()) if len(levels) > 1 else scale
+    low = guide[np.abs(guide.imag) <= levels[-1] + 1e-6 * scale]
+    zoom = (*span(low.real, spacing), *span(low.imag, spacing))
+    points = np.concatenate([computed, truth])
+    axis = [0.0] * int(np.abs(points.real).min() < 3 * spacing)
+    return (*span(np.concatenate([points.real, zoom[:2], axis]), spacing), *span(points.imag, spacing)), zoom
 
 
-def default_zoom(truth: Points) -> tuple[float, float, float, float]:
-    low, spacing = lowest_frequencies(truth)
-    return (*span(low.real, spacing), *span(low.imag, spacing))
+def area(window: Window) -> float:
+    return (window[1] - window[0]) * (window[3] - window[2])
 
 
 def keys(results: Sequence[Result]) -> list[Line2D]:
@@ -116,28 +123,25 @@ def summary(results: Sequence[Result]) -> str:
         rate = first.value("growth_rate")
         words.append(f"PDE {first.record['verdict']}")
         if np.isfinite(rate) and first.record["verdict"] in ("stable", "unstable"):
-            words[-1] += f", growth rate {rate:.5g}".replace("-", "−", int(rate < 0))
+            words[-1] += f", growth rate {style.number(rate)}"
     return "; ".join(filter(None, words))
 
 
 def spectrum(results: Sequence[Result], options: Namespace) -> Figure:
     computed, truth = np.concatenate([eigenvalues(result) for result in results]), reference(results)
-    points = np.concatenate([computed, truth])
-    figure, axes = style.panels(1 if options.no_zoom or not points.size else 2, 2, height=3.2)
+    found = computed.size + truth.size > 0
+    whole, zoom = windows(computed if found else np.zeros(1, dtype=complex), truth)
+    zoomed = found and not options.no_zoom and (options.zoom or area(zoom) < area(whole) / 4)
+    figure, axes = style.panels(2 if zoomed else 1, 2, height=3.2)
+    draw(axes[0], results, whole)
     style.legend_below(figure, keys(results))
-    if points.size:
-        # A spectrum on one vertical line must not be stretched until its round-off fills the panel.
-        spacing = lowest_frequencies(truth if truth.size else points)[1]
-        frequencies = (computed if computed.size else truth).imag
-        draw(axes[0], results, (*span(points.real, spacing), *span(frequencies, spacing)))
-    else:
+    if not found:
         style.remark(axes[0], "no eigenvalue was found")
-        axes[0].set(xticks=[], yticks=[])
-    if len(axes) == 1:
+    if not zoomed:
         axes[0].set_title(style.literal(summary(results)), loc="left")
         return figure
-    left, right, bottom, top = window = options.zoom or default_zoom(truth if truth.size else points)
-    draw(axes[1], results, window)
+    left, right, bottom, top = options.zoom or zoom
+    draw(axes[1], results, (left, right, bottom, top))
     axes[0].add_artist(Rectangle((left, bottom), right - left, top - bottom, fill=False, linewidth=0.7, linestyle="--",
                                  zorder=3, in_layout=False))
     style.heading(axes[0], 0, summary(results))

@@ -7,6 +7,7 @@ from typing import Any, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 import style
@@ -18,6 +19,7 @@ VERDICTS: dict[str, dict[str, Any]] = {
     "neutral": {"marker": "s", "fillstyle": "bottom", "markerfacecoloralt": "white"},
     "undecided": {"marker": "$?$", "markersize": 7},
 }
+SHADE = {"facecolor": "0.88", "linewidth": 0, "zorder": 0}
 FREQUENCY = r"frequency, Im $s$"
 
 
@@ -35,51 +37,75 @@ def parameters(result: Result) -> list[str]:
 
 
 def gaps(result: Result) -> dict[str, Mask]:
-    """The points that have no finite value, by the reason."""
-    status = result.words("status")
-    reasons = np.where(status == "ok", result.words("verdict"), status) if result.task == "sweep" else status
+    """The points that have no finite value, by the reason. A stable one has none if all leaves in finite time."""
+    reasons = np.array(["failed" if status.startswith("failed") else status[:40] for status in result.words("status")])
+    if result.task == "sweep":
+        verdicts = np.char.add(result.words("verdict"), ", with no growth rate")
+        reasons = np.where(result.words("status") == "ok", verdicts, reasons)
     missing = ~np.isfinite(result.numbers(quantity(result)[0]))
-    return {style.literal(f"no value: {reason[:40]}"): missing & (reasons == reason)
-            for reason in np.unique(reasons[missing])}
+    return {style.literal(reason): missing & (reasons == reason) for reason in np.unique(reasons[missing])}
 
 
 def gap_look(i: int) -> dict[str, Any]:
     return {"linestyle": "none", "marker": "x+1|"[i % 4], "color": "black", "markersize": 5, "clip_on": False}
 
 
+def mark_edge(axes: style.Axes, x: Array, height: float, label: str, look: dict[str, Any]) -> dict[str, Line2D]:
+    """Marks points that have no place on the vertical axis, at a fraction of its height."""
+    marks, = axes.plot(x, np.full(len(x), height), transform=axes.get_xaxis_transform(), label=label, **look)
+    return {label: marks} if len(x) else {}
+
+
+def draw_curve(axes: style.Axes, result: Result, i: int, column: str) -> dict[str, Line2D]:
+    x, y = result.numbers(parameters(result)[0]), result.numbers(column)
+    order = np.argsort(x)
+    axes.plot(x[order], y[order], marker=style.marker(i) if result.task == "critical" else "", **style.line(i))
+    keys = {}
+    for verdict, look in VERDICTS.items() if result.task == "sweep" else ():
+        rows = (result.words("verdict") == verdict) & np.isfinite(y)
+        if rows.any():
+            keys[verdict], = axes.plot(x[rows], y[rows], linestyle="none", color=style.colour(i), label=verdict,
+                                       **{"markersize": np.clip(150 / len(x), 2, 4.5), **look})
+    return keys
+
+
+def shade_unstable_side(axes: style.Axes, result: Result) -> dict[str, Patch]:
+    x, y = result.numbers(parameters(result)[0]), result.numbers("critical_value")
+    order = np.argsort(x)
+    bottom, top = axes.get_ylim()
+    for side, edge in (("below", bottom), ("above", top)):
+        axes.fill_between(x[order], y[order], edge, where=result.words("unstable_side")[order] == side, **SHADE)
+    axes.set_ylim(bottom, top)
+    return {"side": Patch(label="unstable side", **SHADE)} if np.isfinite(y).any() else {}
+
+
 def curves(results: Sequence[Result], parameter: str) -> Figure:
     figure, (left, right) = style.panels(2, 2, sharex=True)
-    handles, keys = [], {}
+    column, title = quantity(results[0])
+    keys: dict[str, Any] = {}
     reasons = sorted({reason for result in results for reason in gaps(result)})
+    left.margins(y=0.1)
     for i, (result, name) in enumerate(zip(results, names(results))):
+        if len(results) > 1:
+            keys[f"result {i}"] = Line2D([], [], label=style.literal(name), **style.line(i))
+        keys.update(draw_curve(left, result, i, column))
+        draw_curve(right, result, i, "frequency")
         x = result.numbers(parameter)
-        order = np.argsort(x)
-        for axes, column in ((left, quantity(result)[0]), (right, "frequency")):
-            y = result.numbers(column)
-            curve, = axes.plot(x[order], y[order], label=style.literal(name), **style.line(i),
-                               marker=style.marker(i) if result.task == "critical" else "")
-            for verdict, look in VERDICTS.items() if result.task == "sweep" else ():
-                rows = result.words("verdict") == verdict
-                axes.plot(x[rows], y[rows], linestyle="none", color=style.colour(i), **look)
-                if np.any(rows & np.isfinite(y)):
-                    keys[verdict] = Line2D([], [], linestyle="none", color=style.colour(0), label=verdict, **look)
-        handles += [curve] * (len(results) > 1)
         for reason, rows in gaps(result).items():
-            keys[reason], = left.plot(x[rows], np.full(rows.sum(), 0.03), transform=left.get_xaxis_transform(),
-                                      label=reason, **gap_look(reasons.index(reason)))
-    left.set(xlabel=style.literal(parameter), ylabel=quantity(results[0])[1])
-    right.set(xlabel=style.literal(parameter), ylabel=FREQUENCY)
-    frequencies = np.concatenate([result.numbers("frequency") for result in results])
-    if np.isfinite(frequencies).any():
-        highest = frequencies[np.isfinite(frequencies)].max()
-        highest = highest if highest > 1e-12 else 1.0
-        right.set_ylim(-0.05 * highest, 1.1 * highest)
-    else:
-        style.remark(right, "no finite frequency")
-    style.zero_line(left.axhline)
+            keys.update(mark_edge(left, x[rows], 0.03, reason, gap_look(reasons.index(reason))))
+        endless = np.isfinite(result.numbers(column)) & ~np.isfinite(result.numbers("frequency"))
+        arrow = {"linestyle": "none", "marker": r"$\uparrow$", "markersize": 7, "color": style.colour(i)}
+        keys.update(mark_edge(right, x[endless], 0.96, "no finite frequency", arrow))
+    if len(results) == 1 and results[0].task == "critical":
+        keys.update(shade_unstable_side(left, results[0]))
+    highest = np.nan_to_num(np.concatenate([result.numbers("frequency") for result in results])).max(initial=0) or 1.0
+    left.set(xlabel=style.literal(parameter), ylabel=title)
+    right.set(xlabel=style.literal(parameter), ylabel=FREQUENCY, ylim=(-0.05 * highest, 1.15 * highest))
+    if results[0].task == "sweep":
+        style.zero_line(left.axhline)
     style.heading(left, 0, "growth rate" if results[0].task == "sweep" else "neutral curve")
     style.heading(right, 1, "frequency of that mode")
-    style.legend_below(figure, handles + list(keys.values()))
+    style.legend_below(figure, list(keys.values()))
     return figure
 
 
@@ -127,18 +153,24 @@ def maps(results: Sequence[Result]) -> Figure:
 
 
 def critical_values(results: Sequence[Result]) -> Figure:
-    """Without a sweep each result is one point: where its mode crosses, and at what frequency."""
-    figure, (axes,) = style.panels(1, 1)
-    handles = []
-    for i, (result, name) in enumerate(zip(results, names(results))):
-        value, frequency = result.value("critical_value"), result.value("frequency")
-        found = f"{quantity(result)[1]} = {value:.8g}" if np.isfinite(value) else "no crossing was found"
+    """Without a sweep each result is one number: it is drawn on the parameter's axis, with the unstable side shaded."""
+    figure, axes = style.panels(len(results), 1, height=0.9, sharex=True)
+    values = np.array([result.value("critical_value") for result in results])
+    found = values[np.isfinite(values)]
+    middle = found.mean() if found.size else 0.0
+    half = max(np.abs(found - middle).max(initial=0) * 2, abs(middle) / 2) or 1.0
+    for panel, result, name, value in zip(axes, results, names(results), values):
+        text = result.words("status")[0]
         if np.isfinite(value):
-            axes.axvline(value, **style.line(i))
-        handles += axes.plot(value, frequency, marker=style.marker(i), **style.line(i),
-                             label=": ".join(filter(None, [style.literal(name), found])))
-    axes.set(xlabel=quantity(results[0])[1], ylabel=FREQUENCY)
-    style.legend_below(figure, handles)
+            edge = middle + (half if result.words("unstable_side")[0] == "above" else -half)
+            panel.axvline(value, **style.line(0))
+            panel.axvspan(value, edge, **SHADE)
+            panel.text((value + edge) / 2, 0.5, "unstable side", ha="center", va="center")
+            text = f"critical value {value:.8g}".replace("-", "−")
+            text += f", at frequency {style.number(result.value('frequency'))}" * (result.value("frequency") >= 0)
+        panel.set_title(style.literal(": ".join(filter(None, [name, text]))), loc="left")
+        panel.set(xlim=(middle - half, middle + half), ylim=(0, 1), yticks=[], **({} if found.size else {"xticks": []}))
+    axes[-1].set_xlabel(style.literal(str(results[0].record.get("critical_parameter"))))
     return figure
 
 

@@ -40,6 +40,10 @@ def literal(text: str) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
+def number(value: float) -> str:
+    return f"{value + 0.0:.5g}".replace("-", "−")
+
+
 def colour(i: int) -> str:
     return COLOURS[i % len(COLOURS)]
 
