@@ -84,7 +84,6 @@ static PetscErrorCode Configure(Krylov *krylov)
   PetscCall(EPSSetWhichEigenpairs(krylov->eps, EPS_TARGET_MAGNITUDE));
   if (!choices->solver) PetscCall(ShiftedAttach(&krylov->shifted, st));
   if (!choices->method) {
-    PetscCall(EPSKrylovSchurSetLocking(krylov->eps, PETSC_FALSE)); /* loosely converged vectors must stay active */
     PetscCall(EPSSetConvergenceTestFunction(krylov->eps, Converged, krylov, NULL));
     PetscCall(EPSSetStoppingTestFunction(krylov->eps, Stop, krylov, NULL));
     PetscCall(EPSSetEigenvalueComparison(krylov->eps, Compare, krylov));
@@ -168,10 +167,12 @@ static PetscErrorCode SetLimits(Krylov *krylov, PetscInt dimension)
   quest->count = (int)PetscMax(1, PetscMin(quest->count, quest->room < dimension ? quest->room - 2 : dimension));
   PetscCall(EPSGetDimensions(krylov->eps, NULL, &ncv, NULL));
   if (!quest->start || ncv < quest->room) ncv = quest->room;
-  const PetscInt mpd = PetscMin(quest->room, choices->mpd ? choices->mpd : quest->room);
+  const PetscInt mpd = choices->method && choices->mpd ? PetscMin(quest->room, choices->mpd) : quest->room;
   const PetscInt nev = choices->method ? quest->count : ncv - 1; /* Stop() decides when a run ends */
 
   PetscCall(EPSSetDimensions(krylov->eps, nev, PetscMin(ncv, nev + mpd), mpd));
+  /* A search converges unwanted vectors loosely, and must not lock them. */
+  if (!choices->method) PetscCall(EPSKrylovSchurSetLocking(krylov->eps, quest->start ? PETSC_TRUE : PETSC_FALSE));
   if (choices->tolerance) PetscCall(EPSGetTolerances(krylov->eps, &tolerance, NULL));
   if (choices->method) most = 100 * MOST_RESTARTS;
   PetscCall(EPSSetTolerances(krylov->eps, tolerance, choices->iterations ? choices->iterations : most));
