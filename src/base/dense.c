@@ -117,7 +117,7 @@ double DenseNullSpace(int m, const double A[], int count, double basis[])
   int row_of[MAX_WAVES], place, found = 0;
 
   memcpy(M, A, sizeof(double) * (size_t)(m * m));
-  for (int j = 0; j < m; j++) row_of[j] = -1;
+  for (int j = 0; j < MAX_WAVES; j++) row_of[j] = -1;
   for (int step = 0; step < m - count && FindPivot(m, M, row_used, row_of, &place) > 0; step++) {
     Eliminate(m, m, M, place / m, place % m);
     row_used[place / m] = true;

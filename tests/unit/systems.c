@@ -45,7 +45,7 @@ static void Eigenvectors(const Model *model, double x, double V[])
 static void PlainMatrices(const Model *model, double x, double A[], double B[])
 {
   const int m = model->m;
-  double V[MAX_ENTRIES], inverse[MAX_ENTRIES];
+  double V[MAX_ENTRIES] = {0}, inverse[MAX_ENTRIES];
 
   Eigenvectors(model, x, V);
   (void)DenseInvert(m, V, inverse);
@@ -71,7 +71,7 @@ static PetscErrorCode Coefficients(PetscReal x, PetscReal A[], PetscReal B[], vo
 static void DrawConditions(Model *model, int end, uint64_t *seed)
 {
   const int m = model->m, inward = end ? -1 : 1;
-  double V[MAX_ENTRIES], inverse[MAX_ENTRIES], rows[MAX_ENTRIES] = {0};
+  double V[MAX_ENTRIES] = {0}, inverse[MAX_ENTRIES], rows[MAX_ENTRIES] = {0};
 
   Eigenvectors(model, end * model->L, V);
   (void)DenseInvert(m, V, inverse);
@@ -147,7 +147,7 @@ static PetscErrorCode CheckEquations(const Model *model, const Waves *waves, dou
 static PetscErrorCode CheckEnd(const Model *model, const Waves *waves, int end, uint64_t *seed)
 {
   const int m = model->m, inward = end ? -1 : 1;
-  double V[MAX_ENTRIES], CV[MAX_ENTRIES], w[MAX_WAVES], g[MAX_WAVES];
+  double V[MAX_ENTRIES], CV[MAX_ENTRIES], w[MAX_WAVES] = {0}, g[MAX_WAVES] = {0};
 
   PetscFunctionBeginUser;
   PlainBasis(model, waves, end * model->L, false, V);
