@@ -72,9 +72,10 @@ $(BUILD)/sbpspec: $(CLI) $(BUILD)/core.a
 	$(call say,LINK,$@)
 	$(Q)$(LINK) -o $@ $^ $(CLI_LIBS) $(CORE_LIBS)
 
-$(LIBRARY): $(CORE)
+$(LIBRARY): $(CORE) src/setup/exports.map
 	$(call say,LINK,$@)
-	$(Q)$(LINK) -shared -Wl,-soname,$(SONAME) $(if $(SANITIZE),,-z defs) -o $@ $^ $(CORE_LIBS)
+	$(Q)$(LINK) -shared -Wl,-soname,$(SONAME),--version-script,src/setup/exports.map $(if $(SANITIZE),,-z defs) \
+	  -o $@ $(CORE) $(CORE_LIBS)
 
 $(BUILD)/core.a: $(CORE)
 	$(Q)rm -f $@ && $(AR) rcs $@ $^

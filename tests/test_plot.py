@@ -2,23 +2,27 @@
 import html
 import json
 import re
+import sys
 
 import pytest
 
 from conftest import ROOT, execute
 
-PLOT = ROOT / "src/plot/sbpspec-plot"
 COUPLED = ["-speed", 1, "-b", -1, "-c", -1, "-R0", 0.5, "-RL", 1]
+
+
+def plot(sbpspec, *words, status=0):
+    return execute([ROOT / "src/plot/sbpspec-plot", *words], sbpspec.dir, status, env={"PYTHON": sys.executable})
 
 
 def texts(sbpspec, *words):
     """All the text of the picture, drawn without a warning."""
-    assert execute([PLOT, *words, "-o", "picture.svg"], sbpspec.dir).stderr == ""
+    assert plot(sbpspec, *words, "-o", "picture.svg").stderr == ""
     return html.unescape("\n".join(re.findall(r"<!-- (.*?) -->", (sbpspec.dir / "picture.svg").read_text())))
 
 
 def refuses(sbpspec, *words, saying):
-    message = execute([PLOT, *words], sbpspec.dir, status=1).stderr
+    message = plot(sbpspec, *words, status=1).stderr
     assert len(message.splitlines()) == 1 and saying in message
 
 
@@ -28,7 +32,7 @@ def test_spectrum_and_modes(sbpspec):
     shown = texts(sbpspec, coarse.prefix, fine.prefix, "--zoom", "-1e0", 6, -5, 5)
     for text in ("p = 2, N = 64", "p = 4, N = 128", "physical", "spurious", "of the PDE", "zoom", "growth rate 5.5"):
         assert text in shown
-    assert re.search(r"\(a\) s = 5\.[45]\d* .* physical", texts(sbpspec, coarse.prefix, "--kind", "modes"))
+    assert "(a) s = 5.5, physical" in texts(sbpspec, coarse.prefix, "--kind", "modes")
 
     sbpspec("-case", "2a", "-p", 2, "-N", 64, "-output", coarse.prefix)  # the fields of 2b must not pass for these
     refuses(sbpspec, coarse.prefix, "--kind", "modes", "-o", "x.png", saying="-save_fields")
@@ -71,7 +75,7 @@ def test_formats_and_the_users_text(sbpspec):
     shown = texts(sbpspec, result.prefix, "--title", r"$\frac$ & 100%").replace(r"\$", "$")
     assert r"$\frac$ & 100%" in shown and r"Incomplete result: _$\bad{$ <b>" in shown
     for name, start in (("picture.png", b"\x89PNG"), ("picture.PDF", b"%PDF")):
-        execute([PLOT, f"{result.prefix}.csv", "--no-zoom", "--dpi", 50, "-o", name], sbpspec.dir)
+        plot(sbpspec, f"{result.prefix}.csv", "--no-zoom", "--dpi", 50, "-o", name)
         assert (sbpspec.dir / name).read_bytes().startswith(start)
 
 
