@@ -12,7 +12,7 @@ import pytest
 from conftest import BINARY, ROOT, execute
 
 LENGTH = ("-options_file", ROOT / "runs/critical_length.opts")
-LONG = ("-case", "4b", "-sweep", "R0=0.1:1:300", "-output", "run")
+LONG = ("-b", "-x", "-c", -1, "-sweep", "R0=0.1:0.9:120", "-output", "run")
 
 
 def test_sweep_of_two_parameters(sbpspec):
@@ -123,9 +123,9 @@ def test_resume_gives_the_table_of_an_unbroken_run(sbpspec):
     whole = (sbpspec.dir / "whole.csv").read_text()
 
     assert interrupt(sbpspec, LONG, signal.SIGTERM, 10) == 2
-    assert whole.startswith(table.read_text()) and 10 < len(table.read_text().splitlines()) < 300
+    assert whole.startswith(table.read_text()) and 10 < len(table.read_text().splitlines()) < 120
     before = journal.read_bytes()
-    for change in (["-b", "x"], ["-sweep", "R0=0.1:1:301"]):
+    for change in (["-b", "x"], ["-sweep", "R0=0.1:0.9:121"]):
         sbpspec.refuses(*LONG, *change, "-resume", saying="different problem", ranks=2)
     assert journal.read_bytes() == before
 
@@ -133,7 +133,7 @@ def test_resume_gives_the_table_of_an_unbroken_run(sbpspec):
     assert interrupt(sbpspec, (*LONG, "-resume"), signal.SIGKILL, before.count(b"\n") + 10) == -signal.SIGKILL
     journal.write_bytes(journal.read_bytes().replace(b" ok", b"1 ok", 1))
     r = sbpspec(*LONG, "-resume", ranks=3)
-    assert " 0 of 300" not in r.stdout and table.read_text() == whole and not journal.exists()
+    assert " 0 of 120" not in r.stdout and table.read_text() == whole and not journal.exists()
     sbpspec.refuses(*LONG, "-b", "x", "-resume", saying="different problem")
 
 

@@ -253,7 +253,7 @@ bool ArgumentsReadCommand(Arguments *arguments, int argc, char **argv)
   const Line line = {.arguments = arguments, .words = calloc((size_t)argc + 1, sizeof(Word)), .count = argc - 1};
 
   if (!line.words) return Refuse(&line, "out of memory");
-  for (int i = 1; i < argc; i++) line.words[i - 1].text = argv[i];
+  for (int i = 0; i < line.count; i++) line.words[i].text = argv[i + 1];
   const bool ok = ReadWords(&line);
   free(line.words);
   return ok;

@@ -116,8 +116,10 @@ static PetscErrorCode ConcludeSearch(const Run *run, const Range *bracket, const
 static PetscErrorCode ConcludeCurve(const Run *run, const Plan *plan, const Tally *tally)
 {
   PetscFunctionBeginUser;
-  PetscCall(ReportParagraph(run, "The PDE has a critical value at %d of %d points, and no crossing at %d.",
-                            tally->state[POINT_OK], PlanPointCount(plan), tally->state[POINT_NO_CROSSING]));
+  PetscCall(ReportParagraph(run, "The PDE has a critical value at %d of %d points.", tally->state[POINT_OK],
+                            PlanPointCount(plan)));
+  if (tally->state[POINT_NO_CROSSING])
+    PetscCall(PetscPrintf(run->comm, "At %d the bracket holds no crossing.\n", tally->state[POINT_NO_CROSSING]));
   if (tally->least)
     PetscCall(PetscPrintf(run->comm, "The critical %s runs from %.10g at %s to %.10g at %s.\n", plan->bracket.name,
                           tally->least->value, Place(plan, tally->least->index).text, tally->greatest->value,

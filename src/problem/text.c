@@ -82,11 +82,10 @@ typedef struct {
 static Decoder DetectEncoding(const char *bytes, size_t length)
 {
   Decoder decoder = {bytes, bytes + length, 1, false};
-  const bool even = length >= 2 && length % 2 == 0;
+  const bool marked = length >= 2 && (!memcmp(bytes, "\xFF\xFE", 2) || !memcmp(bytes, "\xFE\xFF", 2));
 
   if (length >= 4 && (!memcmp(bytes, "\xFF\xFE\0\0", 4) || !memcmp(bytes, "\0\0\xFE\xFF", 4))) decoder.width = 4;
-  else if (length >= 2 && (!memcmp(bytes, "\xFF\xFE", 2) || !memcmp(bytes, "\xFE\xFF", 2))) decoder.width = 2;
-  else if (even && !bytes[0] != !bytes[1]) decoder.width = 2;
+  else if (marked || (length >= 2 && length % 2 == 0 && !bytes[0] != !bytes[1])) decoder.width = 2;
   decoder.big_endian = decoder.width > 1 && (bytes[0] == '\0' || !memcmp(bytes, "\xFE\xFF", 2));
   return decoder;
 }

@@ -54,10 +54,11 @@ static bool Extrapolate(const Search *search, double x, double far)
   double step = copysign(1e-7 * fabs(x) + 1e-8 * search->width, far - x);
   Sample s[3];
 
-  for (;; step *= 30) {
+  while (true) {
     if (fabs(step) > fmin(1e-4 * search->width, fabs(far - x) / 3)) return false;
     s[0] = Probe(search, x + step);
     if (s[0].verdict == SBP_UNSTABLE) break;
+    step *= 30;
   }
   for (int i = 1; i < 3; i++) {
     s[i] = Probe(search, x + (i + 1) * step);

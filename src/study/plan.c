@@ -55,7 +55,7 @@ static PetscErrorCode ParseRange(SbpProblem problem, const char *option, bool co
 static PetscErrorCode ParseRanges(SbpProblem problem, const char *option, const char *text, bool counted, int *count,
                                   Range ranges[])
 {
-  char copy[MAX_TEXT], *parts[PLAN_MAX_SWEEPS];
+  char copy[MAX_TEXT], *parts[PLAN_MAX_SWEEPS] = {NULL};
 
   PetscFunctionBeginUser;
   CheckInput(strlen(text) < sizeof copy, "%s is too long; the limit is %d characters", option, MAX_TEXT - 1);
@@ -63,7 +63,8 @@ static PetscErrorCode ParseRanges(SbpProblem problem, const char *option, const 
   *count = Cut(copy, ",", PLAN_MAX_SWEEPS, parts);
   CheckInput(*count <= (counted ? PLAN_MAX_SWEEPS : 1), "%s takes %s; write numbers with a decimal point", option,
              counted ? "one or two ranges, as in k=0:2:21,L=1:4:7" : "one bracket, as in k=0:2");
-  for (int i = 0; i < *count; i++) PetscCall(ParseRange(problem, option, counted, parts[i], &ranges[i]));
+  for (int i = 0; i < PLAN_MAX_SWEEPS && parts[i]; i++)
+    PetscCall(ParseRange(problem, option, counted, parts[i], &ranges[i]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
