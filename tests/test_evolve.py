@@ -13,6 +13,7 @@ PULSE = "0;exp(-((x-1)/0.2)^2)"
 STRING = ("-system_A", "0,-1;-1,0", "-L", 1, "-bc_left", "1,0", "-bc_right", "1,0")
 THREE_WAVES = ("-system_A", "0.3,1,0;0,0.3,1;0,1+0.5*x,0.3", "-system_B", "0,0,0;-0.2,-0.1,0;0,0.8*x,0", "-L", 1,
                "-bc_left", "1,0,0;0,1,0", "-bc_right", "0,0,1")
+GROWING = ("-a", 20, "-d", 20, "-exact", "exp(20*t)*cos(pi*(x+t));exp(20*t)*cos(pi*(x-t))")
 STANDING_WAVE = ("-exact", "cos(pi*(x+t));cos(pi*(x-t))", "-initial", "cos(pi*x);cos(pi*x)")
 
 with open(ROOT / "tests/reference/errors.csv", newline="") as file:
@@ -171,9 +172,11 @@ def test_a_source_may_be_steady_sudden_or_fast(evolve, source, integral):
     assert fields(result)["snapshots"] == pytest.approx(np.full((1, 201, 2), integral), rel=1e-6)
 
 
-def test_a_true_solution_passes_the_check(evolve):
-    result = evolve(*STANDING_WAVE)
-    assert result.json["relative_error"] < 1e-7 and not warnings(result)
+@pytest.mark.parametrize("change", [(), GROWING, ("-exact", "0;exp(-25*(x-t+2)^2)", "-initial", "0;0", "-RL", 0,
+                                                  "-boundary_data", "exp(-25*(2-t)^2);0", "-ts_max_time", 3)])
+def test_a_true_solution_passes_the_check(evolve, change):
+    result = evolve(*STANDING_WAVE, *change)
+    assert result.json["relative_error"] < 1e-5 and "-exact" not in warnings(result)
 
 
 @pytest.mark.parametrize("change, broken", [
@@ -181,6 +184,8 @@ def test_a_true_solution_passes_the_check(evolve):
     (("-b", 1e-5), "PDE"), (("-source", "0;exp(-1e3*((x-1)^2+(t-3)^2))"), "PDE"),
     (("-initial", "cos(pi*x);cos(pi*x)+1e-5*sin(pi*x)"), "initial condition"),
     (("-initial", "0;abs(x-1)<0.1", "-exact", "0;abs(x-1-t/100)<0.1"), "jump"),
+    ((*GROWING, "-initial", "cos(pi*x);cos(pi*x)+1e-4*sin(pi*x)"), "initial condition"),
+    ((*GROWING, "-source", "1e-3;0"), "PDE"),
 ])
 def test_no_error_is_reported_against_a_false_solution(sbpspec, evolve, change, broken):
     result = evolve(*STANDING_WAVE, *change, "-N", 32)

@@ -39,15 +39,27 @@ static void Count(const Data *data, Tally *tally, double x, double t, const doub
   tally->t[epoch] = t;
 }
 
-/* A residual is judged by the size that the solution has reached two crossings later: not by its size at once, which
- * may be that of a pulse's far tail, nor by its last size, which may have grown so much as to hide anything. */
+/* A residual is judged by the largest size of the solution until two crossings later, since at the time itself there
+ * may be only the far tail of a pulse. A later size is discounted by the growth that the problem may cause meanwhile,
+ * which would amplify the residual's effect just as much. */
+static double Yardstick(const Data *data, const Tally *tally, int epoch)
+{
+  const int m = data->waves->m;
+  const double crossing = data->scales.crossing, duration = data->T / DATA_EPOCHS;
+  const double growth = data->scales.rate + log(fmax(Largest(m * m, data->waves->reflection), 1)) / crossing;
+  double size = fmax(Largest(epoch + 1, tally->size), DBL_MIN);
+
+  for (int later = epoch + 1; later <= DataEpoch(data, epoch * duration + 2 * crossing); later++)
+    size = fmax(size, tally->size[later] * exp(-growth * (later - epoch) * duration));
+  return size;
+}
+
 static Residual Worst(const Data *data, const Tally *tally)
 {
   Residual worst = {0};
 
   for (int epoch = 0; epoch < DATA_EPOCHS; epoch++) {
-    const int horizon = DataEpoch(data, data->T * epoch / DATA_EPOCHS + 2 * data->scales.crossing);
-    const double relative = tally->residual[epoch] / fmax(Largest(horizon + 1, tally->size), DBL_MIN);
+    const double relative = tally->residual[epoch] / Yardstick(data, tally, epoch);
 
     if (!(relative <= worst.relative)) worst = (Residual){relative, tally->x[epoch], tally->t[epoch]};
   }
@@ -67,15 +79,15 @@ static Residual MeasureResidual(const Data *data, Equation equation)
     DataSolution(data, x, t, w);
     const double size = Largest(data->waves->m, w);
 
+    if (equation != IN_PDE) tally.size[DataEpoch(data, t)] = fmax(tally.size[DataEpoch(data, t)], size);
     if (equation == IN_INITIAL) {
       DataInitial(data, x, given);
       DataInitial(&implying, x, implied);
-      Count(data, &tally, x, 0, given, implied,
-            fmax(Largest(data->waves->m, implied), t < data->scales.crossing ? size : 0));
+      Count(data, &tally, x, 0, given, implied, Largest(data->waves->m, implied));
     } else if (equation == IN_BOUNDARY) {
       DataInflow(data, t, given);
       DataInflow(&implying, t, implied);
-      Count(data, &tally, x, t, given, implied, size);
+      Count(data, &tally, x, t, given, implied, Largest(data->waves->m, implied));
     } else {
       DataSource(data, x, t, given);
       DataJet(data, x, t, &jet);
