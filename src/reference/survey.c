@@ -148,7 +148,10 @@ static void MeasureScales(Survey *survey, const double peak[])
     double row = 0;
 
     for (int j = 0; j < m; j++) {
-      row += i == j ? 0 : sqrt(peak[i * m + j] * peak[j * m + i]); /* whatever the units of i and j */
+      /* With the way back, by coupling or by reflection, an entry is a rate whatever the units of i and j. */
+      const double entry = i == j ? 0 : peak[i * m + j];
+
+      row += fmax(sqrt(entry * peak[j * m + i]), entry * fabs(survey->waves->reflection[j * m + i]));
       largest = fmax(largest, peak[i * m + j]);
     }
     survey->coupling_size = fmax(survey->coupling_size, row);

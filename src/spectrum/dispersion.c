@@ -81,6 +81,9 @@ PetscInt CoarseN(const Survey *survey, const Scheme *scheme, Box box)
   const double clear = box.bottom < 0 ? ClearingN(survey, scheme, box.left - 0.4 * survey->spacing) : 0;
   const double N = fmin(fmax(fmax(phase / 0.05, clear), 8 * LeastN(survey)), (double)scheme->N / 4);
 
+  /* The closure for p = 5 keeps sawtooth modes drifting up to N of 1e5. They come near the axis at low frequency. */
+  if (scheme->p == 5 && scheme->dissipation == 0 && survey->loops.coupled && box.bottom < 3 * survey->coupling_size)
+    return 0;
   if (scheme->N < 4000 || N < fmax(phase / 0.25, 4 * LeastN(survey))) return 0;
   return 2 * (PetscInt)(N / 2) + scheme->N % 2;
 }

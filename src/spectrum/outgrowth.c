@@ -12,6 +12,7 @@ PetscErrorCode WarnOfOutgrowth(const Waves *waves, const Scheme *scheme, const J
                                Notes *notes)
 {
   const double pde = isfinite(judgement->growth_rate) ? judgement->growth_rate : 0;
+  char rate[64] = "every solution of the PDE dies out";
   Scheme probe = *scheme;
   Modes modes = {0};
   Survey survey;
@@ -30,12 +31,13 @@ PetscErrorCode WarnOfOutgrowth(const Waves *waves, const Scheme *scheme, const J
 
     if (modes.mode[k].roughness > ROUGH && !still) known = fmax(known, creal(modes.mode[k].s));
   }
+  if (isfinite(judgement->growth_rate)) (void)snprintf(rate, sizeof rate, "the PDE's growth rate is %.3g", pde);
   if (known > pde + 1e-4 / survey.slowest)
     PetscCall(NotesAdd(
         notes,
-        "The scheme grows faster than the PDE: it has false modes with Re s of about %+.3g, while the PDE "
-        "has none beyond %+.3g. They take over in a long run in time. %s",
-        known, pde, scheme->dissipation < 1 ? "-dissipation 1 damps them." : "Use a larger -N with -dissipation 1."));
+        "The scheme grows faster than the PDE: it has false modes with Re s of about %.3g, while %s. "
+        "They take over in a long run in time. %s",
+        known, rate, scheme->dissipation < 1 ? "-dissipation 1 damps them." : "Use a larger -N with -dissipation 1."));
   PetscCall(PetscFree(modes.mode));
   PetscCall(SurveyDestroy(&survey));
   PetscFunctionReturn(PETSC_SUCCESS);
