@@ -12,7 +12,7 @@ import pytest
 from conftest import BINARY, ROOT, execute
 
 LENGTH = ("-options_file", ROOT / "runs/critical_length.opts")
-LONG = ("-b", "-x", "-c", -1, "-sweep", "R0=0.1:0.9:120", "-output", "run")
+LONG = ("-b", -1, "-c", -1, "-sweep", "R0=0.1:0.9:120", "-output", "run")
 
 
 def test_sweep_of_two_parameters(sbpspec):
