@@ -261,6 +261,20 @@ static PetscErrorCode Deflate(Krylov *krylov)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* SLEPc keeps the columns of the deflation space in its basis, and takes the size of the basis for that of its other
+ * arrays: a later run that asks for just that size would overrun them. */
+static PetscErrorCode TrimBasis(Krylov *krylov)
+{
+  PetscInt ncv;
+  BV basis;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSGetDimensions(krylov->eps, NULL, &ncv, NULL));
+  PetscCall(EPSGetBV(krylov->eps, &basis));
+  PetscCall(BVResize(basis, ncv + 1, PETSC_FALSE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A vector from the complement is a Schur vector. Inverse iteration makes it an eigenvector. */
 static PetscErrorCode Purify(Krylov *krylov, int k)
 {
@@ -292,6 +306,7 @@ PetscErrorCode KrylovComplete(Krylov *krylov, Outcome *outcome)
     if (krylov->shifted.size - known < 2) break;
     PetscCall(Deflate(krylov));
     PetscCall(Solve(krylov, krylov->shifted.size - known, outcome));
+    PetscCall(TrimBasis(krylov));
   }
   for (int k = first; k < krylov->pairs.count; k++) PetscCall(Purify(krylov, k));
   krylov->reach = reach;
