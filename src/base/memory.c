@@ -1,6 +1,7 @@
 /* How much memory a rank may use, from the machine, its control group and its resource limits. */
 #include "base/memory.h"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -80,4 +81,17 @@ PetscErrorCode MemoryCheck(double needed, double available, const char *what, co
   CheckInput(needed <= available, "%s needs about %.*f GiB of memory on a rank, which has %.2f GiB; %s", what,
              needed < 100 * gib ? 2 : 0, needed / gib, available / gib, advice);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The advice covers whole small pages, so that arrays side by side share the huge pages between them. */
+void MemoryAdviseHugePages(void *array, size_t bytes)
+{
+#if defined(MADV_HUGEPAGE)
+  if (bytes < ((size_t)1 << 20)) return;
+  const size_t before = (uintptr_t)array % (size_t)sysconf(_SC_PAGESIZE);
+
+  (void)madvise((char *)array - before, before + bytes, MADV_HUGEPAGE);
+#else
+  (void)array, (void)bytes;
+#endif
 }

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/allocation.h"
 #include "cli/arguments.h"
 #include "cli/failure.h"
 #include "cli/files.h"
@@ -59,6 +60,7 @@ static PetscErrorCode StartPetsc(const Arguments *arguments, char **argv)
   PetscCall(SlepcInitialize(&argc, &argv, NULL, NULL));
   sigaction(SIGHUP, &hangup, NULL);
   SetSignals();
+  AllocationTune();
   for (int i = 0; i < arguments->count; i++) {
     const Argument *argument = &arguments->list[i];
     const Option *option = OptionFind(argument->name);

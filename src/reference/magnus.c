@@ -1,10 +1,14 @@
 #include "reference/magnus.h"
 
-/* Inlined so that n = 2, the common case, is unrolled. */
-#define UNROLLED static inline __attribute__((always_inline))
-
 UNROLLED void Commutator(int n, const Complex A[], const Complex B[], Complex C[])
 {
+  if (n == 2) {
+    C[0] = A[1] * B[2] - B[1] * A[2];
+    C[1] = (A[0] - A[3]) * B[1] - (B[0] - B[3]) * A[1];
+    C[2] = (B[0] - B[3]) * A[2] - (A[0] - A[3]) * B[2];
+    C[3] = -C[0];
+    return;
+  }
   for (int i = 0; i < n; i++)
     for (int j = 0; j < n; j++) {
       Complex sum = 0;
@@ -20,19 +24,23 @@ UNROLLED void Exponent(int n, double h, const Complex M[], Complex exponent[])
   const Complex *first = M, *middle = M + entries, *last = M + 2 * entries;
   Complex a1[MAX_ENTRIES], a2[MAX_ENTRIES], a3[MAX_ENTRIES], c1[MAX_ENTRIES], c2[MAX_ENTRIES], work[MAX_ENTRIES];
 
+#pragma GCC unroll 4
   for (int e = 0; e < entries; e++) {
     a1[e] = h * middle[e];
     a2[e] = h * (sqrt(15.0) / 3) * (last[e] - first[e]);
     a3[e] = h * (10.0 / 3) * (last[e] - 2 * middle[e] + first[e]);
   }
   Commutator(n, a1, a2, c1);
+#pragma GCC unroll 4
   for (int e = 0; e < entries; e++) work[e] = 2 * a3[e] + c1[e];
   Commutator(n, a1, work, c2);
+#pragma GCC unroll 4
   for (int e = 0; e < entries; e++) {
     work[e] = c1[e] - 20 * a1[e] - a3[e];
     c2[e] = a2[e] - c2[e] * (1.0 / 60);
   }
   Commutator(n, work, c2, exponent);
+#pragma GCC unroll 4
   for (int e = 0; e < entries; e++) exponent[e] = a1[e] + a3[e] * (1.0 / 12) + exponent[e] * (1.0 / 240);
 }
 
@@ -42,18 +50,58 @@ void MagnusExponent(int n, double h, const Complex M[], Complex exponent[])
   else if (n > 0) Exponent(n, h, M, exponent);
 }
 
+/* 1 / k! for the terms of cosh d, and of sinh(d) / d. */
+static const double EVEN[12] = {1,
+                                1 / 2.,
+                                1 / 24.,
+                                1 / 720.,
+                                1 / 40320.,
+                                1 / 3628800.,
+                                1 / 479001600.,
+                                1 / 87178291200.,
+                                1 / 20922789888000.,
+                                1 / 6402373705728000.,
+                                1 / 2432902008176640000.,
+                                1 / 1124000727777607680000.};
+static const double ODD[12] = {1,
+                               1 / 6.,
+                               1 / 120.,
+                               1 / 5040.,
+                               1 / 362880.,
+                               1 / 39916800.,
+                               1 / 6227020800.,
+                               1 / 1307674368000.,
+                               1 / 355687428096000.,
+                               1 / 121645100408832000.,
+                               1 / 51090942171709440000.,
+                               1 / 25852016738884976640000.};
+
+/* A real polynomial at z by Knuth's rule, which divides it by the real quadratic that has the root z. */
+UNROLLED Complex Polynomial(const double c[12], Complex z)
+{
+  const double sum = 2 * creal(z), product = Squared(z);
+  double a = c[11], b = c[10];
+
+#pragma GCC unroll 10
+  for (int k = 9; k >= 0; k--) {
+    const double next = b + sum * a;
+
+    b = c[k] - product * a;
+    a = next;
+  }
+  return a * z + b;
+}
+
 /* For X without trace, X^2 = d^2 I and exp X = cosh d + X sinh(d) / d. */
 static double Exponential2(const Complex X[4], Complex E[4])
 {
   const Complex square = X[0] * X[0] + X[1] * X[2];
-  Complex even = 1, odd = 1;
+  Complex even, odd;
   double repeats = 1;
 
   if (Squared(square) <= 16) {
-    for (int k = Squared(square) <= 0.01 ? 6 : 12; k > 0; k--) {
-      even = 1 + even * (square * (1.0 / ((2 * k - 1) * 2 * k)));
-      odd = 1 + odd * (square * (1.0 / (2 * k * (2 * k + 1))));
-    }
+    even = Polynomial(EVEN, square);
+    odd = Polynomial(ODD, square);
   } else {
     const Complex d = csqrt(square);
 

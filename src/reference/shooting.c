@@ -53,6 +53,16 @@ static void AddStillResponse(const Loops *loops, const double node[], Complex s,
       for (int j = 0; j < n; j++) M[i * n + j] += node[i] * B[i * all + n + z] * response[z * n + j];
 }
 
+/* M = speed^-1 (coupling - s) at a node, for the n components that move among all in the loops. */
+UNROLLED void Slope(int n, int all, const double node[], Complex s, Complex M[])
+{
+#pragma GCC unroll 2
+  for (int i = 0; i < n; i++) {
+#pragma GCC unroll 2
+    for (int j = 0; j < n; j++) M[i * n + j] = node[i] * (node[n + i * all + j] - (i == j ? s : 0));
+  }
+}
+
 /* The step's propagator is exp(*mean) E^repeats. */
 static double Propagator(const Loops *loops, const double step[], Complex s, Complex *mean, Complex E[])
 {
@@ -61,13 +71,10 @@ static double Propagator(const Loops *loops, const double step[], Complex s, Com
 
   for (int k = 0; k < 3; k++) {
     const double *node = &step[1 + k * NodeSize(loops)];
-    Complex *here = &M[k * n * n];
 
-    for (int i = 0; i < n; i++) {
-      for (int j = 0; j < n; j++) here[i * n + j] = node[i] * node[n + i * loops->count + j];
-      here[i * n + i] -= node[i] * s;
-    }
-    if (loops->count > n) AddStillResponse(loops, node, s, here);
+    if (loops->count == 2) Slope(2, 2, node, s, &M[k * 4]);
+    else Slope(n, loops->count, node, s, &M[k * n * n]);
+    if (loops->count > n) AddStillResponse(loops, node, s, &M[k * n * n]);
   }
   MagnusExponent(n, step[0], M, exponent);
   return MagnusExponential(n, exponent, mean, E);

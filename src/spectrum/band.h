@@ -27,6 +27,3 @@ PetscErrorCode BandDestroy(Band **band);
 double BandFactorBytes(const Band *band);
 /* An upper estimate of the memory for each row, where the interior has that band. */
 double BandBytesPerRow(int band, int ranks);
-
-/* Asks for huge pages under an array that is not yet touched: they spare it most page faults and translations. */
-void BandAdviseHugePages(void *array, size_t bytes);

@@ -3,8 +3,7 @@
  * of elimination, from this rank's first row and from the first column that it eliminates. */
 #include "spectrum/band_lu.h"
 
-#include <sys/mman.h>
-
+#include "base/memory.h"
 #include "spectrum/band_kernel.h"
 
 /* Fill that decays along the band is dropped at this size relative to the pivot, before it turns subnormal and slow.
@@ -36,16 +35,6 @@ typedef struct {
   const Pair *values;
 } Step;
 
-void BandAdviseHugePages(void *array, size_t bytes)
-{
-#if defined(MADV_HUGEPAGE)
-  const size_t page = (size_t)1 << 21, skip = -(uintptr_t)array % page;
-  if (bytes >= skip + page) (void)madvise((char *)array + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);
-#else
-  (void)array, (void)bytes;
-#endif
-}
-
 /* Room for the fullest factor, with width values for each step and more near the ends of M. Pages that the factor
  * does not reach are never touched, and so take no memory. */
 static PetscErrorCode StreamCreate(const BandLU *lu, int width, Stream *stream)
@@ -56,8 +45,8 @@ static PetscErrorCode StreamCreate(const BandLU *lu, int width, Stream *stream)
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(values, &stream->values));
   PetscCall(PetscMalloc1(codes, &stream->codes));
-  BandAdviseHugePages(stream->values, values * sizeof(Complex));
-  BandAdviseHugePages(stream->codes, codes * sizeof(uint16_t));
+  MemoryAdviseHugePages(stream->values, values * sizeof(Complex));
+  MemoryAdviseHugePages(stream->codes, codes * sizeof(uint16_t));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

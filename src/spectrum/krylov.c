@@ -153,6 +153,26 @@ static PetscErrorCode SetStart(Krylov *krylov)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A search converges unwanted vectors loosely, and so must not lock them. A run from a start is too short to lose
+ * orthogonality, unless a step cancels much. */
+static PetscErrorCode SetRigour(Krylov *krylov)
+{
+  const bool started = krylov->quest.start;
+  BVOrthogType type;
+  BVOrthogRefineType refinement;
+  BVOrthogBlockType block;
+  PetscReal eta;
+  BV basis;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSKrylovSchurSetLocking(krylov->eps, started ? PETSC_TRUE : PETSC_FALSE));
+  PetscCall(EPSGetBV(krylov->eps, &basis));
+  PetscCall(BVGetOrthogonalization(basis, &type, &refinement, &eta, &block));
+  PetscCall(
+      BVSetOrthogonalization(basis, type, refinement, started && krylov->quest.room <= 20 ? 0.05 : M_SQRT1_2, block));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Fits the quest to the user's limits and to the dimension that is left. The basis keeps its size from run to run where
  * it can, and SLEPc's mpd says how much of it a run uses. */
 static PetscErrorCode SetLimits(Krylov *krylov, PetscInt dimension)
@@ -171,8 +191,7 @@ static PetscErrorCode SetLimits(Krylov *krylov, PetscInt dimension)
   const PetscInt nev = choices->method ? quest->count : ncv - 1; /* Stop() decides when a run ends */
 
   PetscCall(EPSSetDimensions(krylov->eps, nev, PetscMin(ncv, nev + mpd), mpd));
-  /* A search converges unwanted vectors loosely, and must not lock them. */
-  if (!choices->method) PetscCall(EPSKrylovSchurSetLocking(krylov->eps, quest->start ? PETSC_TRUE : PETSC_FALSE));
+  if (!choices->method) PetscCall(SetRigour(krylov));
   if (choices->tolerance) PetscCall(EPSGetTolerances(krylov->eps, &tolerance, NULL));
   if (choices->method) most = 100 * MOST_RESTARTS;
   PetscCall(EPSSetTolerances(krylov->eps, tolerance, choices->iterations ? choices->iterations : most));
@@ -200,7 +219,7 @@ static PetscErrorCode Solve(Krylov *krylov, PetscInt dimension, Outcome *outcome
   const Quest *quest = &krylov->quest;
   double nearest = INFINITY;
   EPSConvergedReason reason;
-  PetscInt converged;
+  PetscInt converged, restarts;
 
   PetscFunctionBeginUser;
   krylov->blocked = krylov->ended = false;
@@ -220,6 +239,11 @@ static PetscErrorCode Solve(Krylov *krylov, PetscInt dimension, Outcome *outcome
     if (quest->radius == 0 && i < quest->count) krylov->reach = fmax(krylov->reach, cabs(s - quest->shift));
     if (Wanted(quest, s)) PetscCall(AddPair(krylov, i, s));
   }
+  PetscCall(EPSGetIterationNumber(krylov->eps, &restarts));
+  PetscCall(PetscInfo(krylov->eps,
+                      "slice: N %" PetscInt_FMT ", shift %g%+gi, %d vectors, %" PetscInt_FMT " passes, %d pairs%s\n",
+                      krylov->shifted.op->scheme.N, creal(quest->shift), cimag(quest->shift), quest->room, restarts,
+                      krylov->pairs.count, reason > 0 ? "" : ", stalled"));
   *outcome = reason > 0 || converged == dimension ? FOUND : STALLED;
   if (nearest < 1e-5 * fmin(krylov->reach, 100 * krylov->unit) && !krylov->choices.ordering) *outcome = SINGULAR;
   PetscFunctionReturn(PETSC_SUCCESS);

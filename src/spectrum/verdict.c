@@ -12,7 +12,7 @@ const char *const SbpVerdictNames[] = {"stable", "unstable", "neutral", "undecid
 
 /* Work, as the shooter counts it. The window stops growing at the first mark if only the last digits of the growth
  * rate are open, at the second if the rest of the spectrum has settled, and at the third in any case. */
-static const double ENOUGH_FOR_DIGITS = 4e4, ENOUGH_FOR_SIGN = 1e6, BUDGET = 1e8;
+static const double ENOUGH_FOR_DIGITS = 4e4, ENOUGH_FOR_SIGN = 5e5, BUDGET = 1e8;
 
 typedef enum { FROM_NOTHING, FROM_EIGENVALUE, FROM_LIMIT, FROM_CONTINUUM } Source;
 
@@ -115,6 +115,15 @@ static bool RateProved(const Evidence *evidence)
   return evidence->tail <= evidence->rate + evidence->tolerance + evidence->error;
 }
 
+/* A leader in the upper half of the window may well have a greater one above it. */
+static double Patience(const Evidence *evidence)
+{
+  const bool rising = evidence->source == FROM_EIGENVALUE && evidence->frequency > evidence->window / 2;
+
+  return (SignProved(evidence) && !rising ? ENOUGH_FOR_DIGITS : ENOUGH_FOR_SIGN) *
+         (evidence->survey->loops.count > 2 ? 10 : 1);
+}
+
 static PetscErrorCode Shoot(Evidence *evidence)
 {
   const Survey *survey = evidence->survey;
@@ -135,7 +144,7 @@ static PetscErrorCode Shoot(Evidence *evidence)
 
     PetscCall(TailBound(survey, evidence->window, floor, evidence->tail, &evidence->tail));
     if (RateProved(evidence) || doublings == 10) break;
-    if (shooter.work > (SignProved(evidence) ? ENOUGH_FOR_DIGITS : ENOUGH_FOR_SIGN) && doublings > 0) break;
+    if (doublings > 0 && shooter.work > Patience(evidence)) break;
     evidence->left = fmax(evidence->left, floor - 0.11 * unit);
     const Box box = {evidence->left, evidence->tail + 0.47 * unit, evidence->window, 2 * evidence->window};
 

@@ -6,6 +6,7 @@ static const char help[] =
 #include <slepcsys.h>
 
 #include "base/lapack.h"
+#include "base/memory.h"
 #include "problem/problem.h"
 #include "scheme/operator.h"
 #include "spectrum/band.h"
@@ -125,7 +126,7 @@ static PetscErrorCode TimeReading(const Job *job, size_t bytes, double *seconds)
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(bytes, &array));
-  BandAdviseHugePages(array, bytes);
+  MemoryAdviseHugePages(array, bytes);
   memset(array, 1, bytes);
   for (PetscInt turn = 0; turn < 4 * job->repeat; turn++) {
     const double start = Now();
