@@ -5,11 +5,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/allocation.h"
 #include "cli/arguments.h"
 #include "cli/failure.h"
 #include "cli/files.h"
 #include "cli/options.h"
+#include "cli/process.h"
 #include "cli/report.h"
 #include "cli/result.h"
 #include "cli/spelling.h"
@@ -24,16 +24,6 @@ static const Task tasks[] = {{"spectrum", "-task spectrum", FOR_SPECTRUM, TaskSp
                              {"evolve", "-task evolve", FOR_EVOLVE, TaskEvolve},
                              {"converge", "-task converge", FOR_CONVERGE, TaskConverge}};
 static const Task study = {"", "-sweep or -critical, which judge the PDE without a grid", FOR_STUDY, TaskStudy};
-
-/* NULL unless the BLAS is OpenBLAS. */
-extern void openblas_set_num_threads(int count) __attribute__((weak));
-
-/* The ranks fill the cores already. */
-static void LimitThreads(void)
-{
-  if (openblas_set_num_threads && !getenv("OPENBLAS_NUM_THREADS") && !getenv("OMP_NUM_THREADS"))
-    openblas_set_num_threads(1);
-}
 
 /* Being told to stop is no error with a traceback; a closed pipe or a file past its limit is a write that fails. */
 static void SetSignals(void)
@@ -60,7 +50,7 @@ static PetscErrorCode StartPetsc(const Arguments *arguments, char **argv)
   PetscCall(SlepcInitialize(&argc, &argv, NULL, NULL));
   sigaction(SIGHUP, &hangup, NULL);
   SetSignals();
-  AllocationTune();
+  ProcessTuneAllocation();
   for (int i = 0; i < arguments->count; i++) {
     const Argument *argument = &arguments->list[i];
     const Option *option = OptionFind(argument->name);
@@ -208,7 +198,7 @@ int main(int argc, char **argv)
   bool complete = true;
   int provided;
 
-  LimitThreads();
+  ProcessPrepare();
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
   FailureCatch();
   FailureExitIfAny(ArgumentsReadCommand(&arguments, argc, argv) ? NULL : arguments.error);

@@ -51,7 +51,8 @@ PetscErrorCode ChoicesRead(Choices *choices)
   PetscCall(OtherThan("-rg_type", RGINTERVAL, &choices->ordering));
   choices->method = choices->ordering;
   PetscCall(ANY_OF(&choices->method, "-eps_true_residual", "-eps_conv_abs", "-eps_conv_rel", "-eps_conv_norm",
-                   "-eps_harmonic", "-eps_mpd", "-eps_krylovschur_locking", "-eps_two_sided", "-eps_balance"));
+                   "-eps_harmonic", "-eps_mpd", "-eps_krylovschur_locking", "-eps_krylovschur_restart",
+                   "-eps_two_sided", "-eps_balance"));
   PetscCall(OtherThan("-st_type", STSINVERT, &choices->method));
   PetscCall(OtherThan("-eps_type", EPSKRYLOVSCHUR, &choices->method));
   choices->solver = choices->method;

@@ -47,7 +47,8 @@ static PetscErrorCode AddTile(const Job *job, Box strip, Box tile, Tiles *tiles)
 /* Rows of equal height, as many for each group. The row on the real axis is mirrored, and so counts twice. */
 static PetscErrorCode LayTiles(const Job *job, Box stretch, Tiles *tiles)
 {
-  const double gap = job->survey->spacing / EigenvaluesPerRoot(job), half = stretch.bottom == 0 ? 0.5 : 0;
+  const double gap = job->survey->spacing / EigenvaluesPerRoot(job, cimag(BoxCentre(stretch))),
+               half = stretch.bottom == 0 ? 0.5 : 0;
   const double needed = ceil(BoxHeight(stretch) / (job->slice * gap) + half);
   const int rows = (int)fmax(needed, fmin(job->groups * ceil(needed / job->groups), BoxHeight(stretch) / (2 * gap)));
   Box row = stretch, parts[3];
@@ -75,7 +76,7 @@ static double NextTop(const Job *job, Box strip, double top, int found, int coun
     const Complex s = job->roots->root[k].s;
 
     if (!BoxHas(strip, s)) continue;
-    weight += (cimag(s) > 0 ? 2 : 1) * EigenvaluesPerRoot(job);
+    weight += (cimag(s) > 0 ? 2 : 1) * EigenvaluesPerRoot(job, 2 * cimag(s));
     next = cimag(s) + 0.613 * spacing;
   }
   return next;

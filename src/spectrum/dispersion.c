@@ -39,6 +39,11 @@ double AccurateN(const Survey *survey, int p, double modulus, double accuracy)
   return 2 * ceil(N / 2);
 }
 
+bool SawteethNear(const Survey *survey, const Scheme *scheme, double frequency)
+{
+  return survey->loops.coupled && scheme->dissipation == 0 && frequency < 3 * survey->coupling_size;
+}
+
 double ClearingN(const Survey *survey, const Scheme *scheme, double left)
 {
   const double damping = 0.008; /* those modes have s = coupling - 0.0091 |speed| / h */
@@ -78,12 +83,11 @@ double HighestFrequency(const Survey *survey, const Scheme *scheme)
 PetscInt CoarseN(const Survey *survey, const Scheme *scheme, Box box)
 {
   const double phase = Wavenumber(survey, BoxReach(box, survey->mean_rate)) * survey->slowest; /* of one crossing */
+  const double kh = fmin(0.1, 0.02 * pow(phase / 15, 0.4)); /* the tolerance is relative, and so loosens with |s| */
   const double clear = box.bottom < 0 ? ClearingN(survey, scheme, box.left - 0.4 * survey->spacing) : 0;
-  const double N = fmin(fmax(fmax(phase / 0.05, clear), 8 * LeastN(survey)), (double)scheme->N / 4);
+  const double N = fmin(fmax(fmax(phase / kh, clear), 8 * LeastN(survey)), (double)scheme->N / 4);
 
-  /* The closure for p = 5 keeps sawtooth modes drifting up to N of 1e5. They come near the axis at low frequency. */
-  if (scheme->p == 5 && scheme->dissipation == 0 && survey->loops.coupled && box.bottom < 3 * survey->coupling_size)
-    return 0;
-  if (scheme->N < 4000 || N < fmax(phase / 0.25, 4 * LeastN(survey))) return 0;
+  if (scheme->p == 5 && SawteethNear(survey, scheme, box.bottom)) return 0; /* its closure keeps them drifting */
+  if (scheme->N < 4000 || N < fmax(phase / 0.15, 4 * LeastN(survey))) return 0;
   return 2 * (PetscInt)(N / 2) + scheme->N % 2;
 }

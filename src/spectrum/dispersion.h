@@ -8,6 +8,9 @@
  * double, since it may be out of all range. */
 double AccurateN(const Survey *survey, int p, double modulus, double accuracy);
 
+/* Coupling brings sawtooth modes near the imaginary axis, at frequencies up to a few times its size. */
+bool SawteethNear(const Survey *survey, const Scheme *scheme, double frequency);
+
 /* The closure for p = 5 has a false real mode at each end of each wave, which moves left in proportion to N. From this
  * N on they all lie to the left of a given real part. 0 for the other schemes. */
 double ClearingN(const Survey *survey, const Scheme *scheme, double left);

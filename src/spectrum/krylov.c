@@ -154,7 +154,7 @@ static PetscErrorCode SetStart(Krylov *krylov)
 }
 
 /* A search converges unwanted vectors loosely, and so must not lock them. A run from a start is too short to lose
- * orthogonality, unless a step cancels much. */
+ * orthogonality, unless a step cancels much; and nearly all its basis is wanted, and must survive a restart. */
 static PetscErrorCode SetRigour(Krylov *krylov)
 {
   const bool started = krylov->quest.start;
@@ -166,6 +166,7 @@ static PetscErrorCode SetRigour(Krylov *krylov)
 
   PetscFunctionBeginUser;
   PetscCall(EPSKrylovSchurSetLocking(krylov->eps, started ? PETSC_TRUE : PETSC_FALSE));
+  PetscCall(EPSKrylovSchurSetRestart(krylov->eps, started ? 0.85 : 0.5));
   PetscCall(EPSGetBV(krylov->eps, &basis));
   PetscCall(BVGetOrthogonalization(basis, &type, &refinement, &eta, &block));
   PetscCall(
@@ -186,7 +187,7 @@ static PetscErrorCode SetLimits(Krylov *krylov, PetscInt dimension)
   quest->room = (int)PetscMin(choices->ncv ? choices->ncv : quest->room, dimension);
   quest->count = (int)PetscMax(1, PetscMin(quest->count, quest->room < dimension ? quest->room - 2 : dimension));
   PetscCall(EPSGetDimensions(krylov->eps, NULL, &ncv, NULL));
-  if (!quest->start || ncv < quest->room) ncv = quest->room;
+  ncv = quest->start ? PetscMin(PetscMax(ncv, quest->room + SPARE_VECTORS), dimension) : quest->room;
   const PetscInt mpd = choices->method && choices->mpd ? PetscMin(quest->room, choices->mpd) : quest->room;
   const PetscInt nev = choices->method ? quest->count : ncv - 1; /* Stop() decides when a run ends */
 

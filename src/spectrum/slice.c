@@ -19,12 +19,12 @@ void SplitTile(Box tile, Box parts[2])
          parts);
 }
 
-/* Coupling brings sawtooth modes to the axis. They are sparser than the others by their greater speed. */
-double EigenvaluesPerRoot(const Job *job)
+/* Sawtooth modes are sparser than the others by their greater speed. */
+double EigenvaluesPerRoot(const Job *job, double frequency)
 {
   const double speed = SchemeWavenumber(job->scheme.p, M_PI - 1e-3) / 1e-3;
 
-  return job->survey->loops.coupled && job->scheme.dissipation == 0 ? 1 + 1 / speed : 1;
+  return SawteethNear(job->survey, &job->scheme, frequency) ? 1 + 1 / speed : 1;
 }
 
 static int RootsIn(const Roots *roots, Box box)
@@ -72,21 +72,24 @@ static PetscErrorCode Measure(Krylov *krylov)
   return PairsMeasure(krylov->shifted.op, krylov->shifted.M, krylov->unit, &krylov->pairs, krylov->work);
 }
 
-static bool AllSmooth(const Pairs *pairs)
+/* NaN counts as rough. */
+static double Roughest(const Pairs *pairs)
 {
+  double roughest = 0;
+
   for (int k = 0; k < pairs->count; k++)
-    if (!(pairs->mode[k].roughness < SMOOTH)) return false;
-  return true;
+    roughest = isnan(pairs->mode[k].roughness) ? 1 : fmax(roughest, pairs->mode[k].roughness);
+  return roughest;
 }
 
 /* Searches the box from noise. Multiple eigenvalues are looked for unless what is found is just what the PDE has. */
 static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double tolerance, Outcome *outcome)
 {
-  const int roots = RootsIn(job->roots, box), expected = (int)ceil(roots * EigenvaluesPerRoot(job));
+  const int roots = RootsIn(job->roots, box), expected = (int)ceil(roots * EigenvaluesPerRoot(job, box.bottom));
   Quest quest = {.box = box,
                  .hole = SurveyContinuum(job->survey),
                  .count = expected + 2,
-                 .room = 2 * expected + 16,
+                 .room = 2 * expected + 18,
                  .tolerance = tolerance};
   const PetscInt most = COMPLEX_SHIFTS ? 2 * quest.room : PetscMin(krylov->shifted.size, 8 * quest.room + 200);
 
@@ -97,7 +100,7 @@ static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double 
     if (krylov->choices.method) PetscCall(RunByCount(krylov, quest, outcome));
     else PetscCall(KrylovRun(krylov, &quest, outcome));
     PetscCall(Measure(krylov));
-    if (*outcome == FOUND && (krylov->pairs.count != roots || !AllSmooth(&krylov->pairs))) {
+    if (*outcome == FOUND && (krylov->pairs.count != roots || Roughest(&krylov->pairs) > SMOOTH)) {
       const int count = krylov->pairs.count;
 
       PetscCall(KrylovComplete(krylov, outcome));
@@ -120,15 +123,15 @@ static bool AllSimple(const Pairs *pairs, double distance)
   return true;
 }
 
-static bool AllWithin(const Pairs *fine, const Pairs *coarse, double drift)
+static bool AllFollowed(const Pairs *coarse, const Pairs *fine, double drift)
 {
-  for (int i = 0; i < fine->count; i++) {
+  for (int i = 0; i < coarse->count; i++) {
     bool near = false;
 
-    for (int j = 0; j < coarse->count; j++) near = near || cabs(fine->mode[i].s - coarse->mode[j].s) < drift;
+    for (int j = 0; j < fine->count; j++) near = near || cabs(coarse->mode[i].s - fine->mode[j].s) < drift;
     if (!near) return false;
   }
-  return fine->count == coarse->count;
+  return fine->count >= coarse->count;
 }
 
 /* Follows the coarse grid's eigenvalues to the fine grid. None may drift as far as the margin by which the coarse
@@ -136,10 +139,12 @@ static bool AllWithin(const Pairs *fine, const Pairs *coarse, double drift)
 static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, double tolerance, Outcome *outcome)
 {
   const Pairs *pairs = &coarse->pairs;
-  const bool smooth = AllSmooth(pairs);
+  /* The start has an error of order (k h)^p, and each further vector takes about half a digit from it. */
+  const double error = pow(Roughest(pairs), coarse->shifted.op->scheme.p / 2.0);
+  const int further = (int)fmin(pairs->count + 10, fmax(2, 2.5 * log10(error / tolerance) - 3));
   const Quest quest = {coarse->quest.shift, BoxPadded(coarse->quest.box, margin),
                        EMPTY_BOX,           0,
-                       pairs->count,        smooth ? pairs->count + 2 : 2 * pairs->count + 4,
+                       pairs->count,        pairs->count + further,
                        tolerance,           fine->work};
 
   PetscFunctionBeginUser;
@@ -148,9 +153,9 @@ static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, 
   for (PetscInt i = 0; i < coarse->shifted.rows; i++) coarse->work[i] = 0;
   for (int k = 0; k < pairs->count; k++)
     for (PetscInt i = 0; i < coarse->shifted.rows; i++) coarse->work[i] += pairs->vector[k][i];
-  Prolong(coarse->shifted.op, coarse->work, !smooth, fine->shifted.op, fine->work);
+  Prolong(coarse->shifted.op, coarse->work, Roughest(pairs) > SMOOTH, fine->shifted.op, fine->work);
   PetscCall(KrylovRun(fine, &quest, outcome));
-  if (*outcome == FOUND && AllWithin(&fine->pairs, pairs, margin)) PetscCall(Measure(fine));
+  if (*outcome == FOUND && AllFollowed(pairs, &fine->pairs, margin)) PetscCall(Measure(fine));
   else *outcome = STALLED;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -186,7 +191,7 @@ static PetscErrorCode SolveTile(Group *group, Box tile, int splits, bool *comple
 {
   const Job *job = group->job;
   const Box box = BoxPadded(Mirrored(tile), SliceOverlap(job->survey));
-  const double relief = fmin(30, fmax(1, cabs(BoxCentre(box)) / BoxReach(box, BoxCentre(box))));
+  const double relief = fmin(100, fmax(1, cabs(BoxCentre(box)) / BoxReach(box, BoxCentre(box))));
   Outcome outcome;
   Box parts[2];
 

@@ -20,5 +20,5 @@ static inline Box Mirrored(Box tile)
 /* Cuts a tile across its longer side. */
 void SplitTile(Box tile, Box parts[2]);
 
-/* How many eigenvalues the scheme has for each of the PDE's at low frequency, at most. */
-double EigenvaluesPerRoot(const Job *job);
+/* How many eigenvalues the scheme has for each of the PDE's at that frequency, roughly. */
+double EigenvaluesPerRoot(const Job *job, double frequency);

@@ -1,10 +1,31 @@
-#include "cli/allocation.h"
+#include "cli/process.h"
 
 #include "base/memory.h"
 
 #if defined(__GLIBC__)
 #include <malloc.h>
 #endif
+
+/* NULL unless the BLAS is OpenBLAS. */
+extern void openblas_set_num_threads(int count) __attribute__((weak));
+
+static bool OnOneMachine(void)
+{
+  const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+
+  if (all) return here && strcmp(all, here) == 0;
+  return !getenv("PMIX_RANK") && !getenv("PMI_RANK") && !getenv("SLURM_PROCID") && !getenv("ALPS_APP_PE");
+}
+
+void ProcessPrepare(void)
+{
+  if (openblas_set_num_threads && !getenv("OPENBLAS_NUM_THREADS") && !getenv("OMP_NUM_THREADS"))
+    openblas_set_num_threads(1);
+  if (!OnOneMachine()) return;
+  /* Open MPI spends longer on probing for fabrics, and on a daemon for a lone process, than the main job takes. */
+  (void)setenv("OMPI_MCA_pml", "ob1", 0);
+  (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+}
 
 static PetscErrorCode (*underlying)(size_t, PetscBool, int, const char[], const char[], void **);
 
@@ -20,7 +41,7 @@ static PetscErrorCode Allocate(size_t bytes, PetscBool clear, int line, const ch
   return PETSC_SUCCESS;
 }
 
-void AllocationTune(void)
+void ProcessTuneAllocation(void)
 {
 #if defined(__GLIBC__)
   (void)mallopt(M_MMAP_THRESHOLD, 16 << 20);
