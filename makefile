@@ -15,6 +15,7 @@ SONAME := libsbpspec.so.$(firstword $(subst ., ,$(VERSION)))
 CORES := $(shell env -u OMP_NUM_THREADS nproc)
 
 PREFIX ?= /usr/local
+override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
 BUILD ?= build/$(or $(filter-out complex,$(FLAVOR)),default)$(if $(SANITIZE),-sanitize)
 CFLAGS ?= -O2 -g
 RANKS ?= $(CORES)
@@ -41,6 +42,10 @@ ifneq ($(filter-out $(BARE_GOALS),$(or $(MAKECMDGOALS),all)),)
   $(if $(PROBLEM),$(error $(PROBLEM)))
   include $(BUILD)/config.mk
 endif
+
+# Needed only after a clean in the same run.
+$(BUILD)/config.mk:
+	$(Q)$(CHOICES) src/setup/configure $@
 
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
 SOURCE_FLAGS = -std=gnu11 -Wall -Wextra -Iinclude -Isrc $(patsubst -I%,-isystem %,$(INCLUDES)) $(CPPFLAGS)
@@ -171,7 +176,7 @@ format:
 lint:
 	@src/setup/packages lint
 	$(Q)clang-format --dry-run -Werror $(C_FILES)
-	$(Q)shellcheck $(SCRIPTS)
+	$(Q)shellcheck -x $(SCRIPTS) src/setup/locate.sh
 	$(Q)flake8 runs src tests
 	$(Q)mypy
 	@$(MAKE) $(parallel) --keep-going --output-sync tidy

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from conftest import ROOT, execute, launcher
+from conftest import BUILD, ROOT, execute, launcher
 
 # The make that runs the tests must pass on only its choice of PETSc.
 MAKE = ["env", *(f"-u{name}" for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BUILD", "SANITIZE", "WERROR")), "make"]
@@ -76,13 +76,22 @@ def check_library(prefix, folder):
     assert errors.stdout + errors.stderr == ""
 
 
-def test_install_from_the_tarball(tmp_path):
-    """One test for all of it, since the build is the cost."""
-    prefix = install(unpack(tmp_path), tmp_path)
+@pytest.mark.skipif(bool(os.environ.get("SANITIZE")), reason="a client would need the sanitizers too")
+def test_install_this_build(tmp_path):
+    prefix, build = tmp_path / "prefix", os.path.relpath(BUILD, ROOT)
+    as_they_are = [f"--assume-old={build}/{path.name}" for path in BUILD.glob("*sbpspec*")]
+    execute(["make", "install", f"BUILD={build}", f"PREFIX={prefix}", *as_they_are], ROOT, env={"MAKEFLAGS": ""})
     check_main_job(prefix, tmp_path)
     check_library(prefix, tmp_path)
     make(ROOT, "uninstall", f"PREFIX={prefix}")
     assert not files_under(prefix)
+
+
+@pytest.mark.slow
+def test_install_from_the_tarball(tmp_path):
+    prefix = install(unpack(tmp_path), tmp_path)
+    check_main_job(prefix, tmp_path)
+    check_library(prefix, tmp_path)
 
 
 @pytest.mark.slow
