@@ -112,11 +112,13 @@ static PetscErrorCode ReportVerdict(const Run *run, const Judgement *judgement)
 {
   const char *name = SbpVerdictNames[judgement->verdict];
   const double rate = judgement->growth_rate, frequency = judgement->frequency;
-  char scope[96] = "", where[128] = "approached at high frequency";
+  char scope[96] = "", bound[96] = "", where[128] = "approached at high frequency";
 
   PetscFunctionBeginUser;
   if (isfinite(judgement->window))
     PetscCall(PetscSNPrintf(scope, sizeof scope, " on the evidence of the window |Im s| < %.4g", judgement->window));
+  if (judgement->bound > rate)
+    (void)snprintf(bound, sizeof bound, " No more is proved than that it is at most %.4g.", judgement->bound);
   if (frequency == 0) PetscCall(PetscStrncpy(where, "at frequency 0", sizeof where));
   else if (isfinite(frequency))
     (void)snprintf(where, sizeof where, "at frequency %.11g (Im s / 2 pi = %.9g)", frequency, frequency / (2 * M_PI));
@@ -124,11 +126,11 @@ static PetscErrorCode ReportVerdict(const Run *run, const Judgement *judgement)
   else {
     PetscCall(ReportParagraph(run, "%s", judgement->basis));
     if (isfinite(rate))
-      PetscCall(
-          ReportParagraph(run, "Verdict: the PDE is %s%s. Its growth rate is %.11g, %s.", name, scope, rate, where));
+      PetscCall(ReportParagraph(run, "Verdict: the PDE is %s%s. Its growth rate is %.11g, %s.%s", name, scope, rate,
+                                where, bound));
     else
       PetscCall(ReportParagraph(run, "Verdict: the PDE is %s%s. %s", name, scope,
-                                isnan(rate) ? "It decays too fast for the rate to be found."
+                                isnan(rate) ? "Its growth rate is out of reach."
                                             : "Every disturbance leaves in finite time."));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

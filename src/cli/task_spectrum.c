@@ -44,6 +44,7 @@ static PetscErrorCode AddKeys(Result *result, const Answer *answer)
   PetscCall(ResultSet(result, "verdict", JsonText(SbpVerdictNames[judgement->verdict])));
   PetscCall(ResultSet(result, "growth_rate", JsonReal(judgement->growth_rate)));
   PetscCall(ResultSet(result, "frequency", JsonReal(judgement->frequency)));
+  PetscCall(ResultSet(result, "growth_rate_bound", JsonReal(judgement->bound)));
   PetscCall(ResultSet(result, "window", JsonReal(judgement->window)));
   PetscCall(ResultSet(result, "reason", JsonText(judgement->basis)));
   PetscCall(ResultSet(result, "evidence", JsonText(EvidenceName(answer))));

@@ -27,3 +27,9 @@ typedef struct {
 } Waves;
 
 PetscErrorCode WavesDestroy(Waves *waves);
+
+/* A coefficient has a kink or a jump. */
+static inline bool WavesRough(const Waves *waves)
+{
+  return waves->speed.rough || waves->coupling.rough;
+}

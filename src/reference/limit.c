@@ -165,6 +165,19 @@ static double Scan(const Survey *survey, const Echo *echo, double high)
   return fmin(best, high);
 }
 
+/* Are all crossing times whole multiples of one that is not too short? */
+static bool Periodic(const Survey *survey, const Echo *echo)
+{
+  for (int parts = 1; parts <= 200; parts++) {
+    bool whole = true;
+
+    for (int i = 0; i < echo->n; i++)
+      whole = whole && fabs(remainder(echo->time[i] * parts / survey->round_trip, 1)) < 1e-11;
+    if (whole) return true;
+  }
+  return false;
+}
+
 /* With one speed each way every round trip takes the same time, and the limit follows from a spectral radius. */
 static PetscErrorCode SingleDelay(const Echo *echo, double *rate)
 {
@@ -188,7 +201,7 @@ PetscErrorCode HighFrequencyLimit(const Survey *survey, Limit *limit)
 
   PetscFunctionBeginUser;
   Listen(survey, &echo);
-  *limit = (Limit){-INFINITY, INFINITY, n == 2};
+  *limit = (Limit){-INFINITY, INFINITY, -INFINITY, n == 2};
   for (int e = 0; e < n * n; e++) size += fabs(echo.scatter[e]);
   if (!isfinite(size)) PetscFunctionReturn(PETSC_SUCCESS);
   for (int i = 0; i < n; i++) single = single && loops->twins[i * n + (i < loops->left ? 0 : n - 1)];
@@ -199,6 +212,10 @@ PetscErrorCode HighFrequencyLimit(const Survey *survey, Limit *limit)
   }
   PetscCall(UpperBound(survey, &echo, &limit->high));
   if (isfinite(limit->high)) limit->low = Scan(survey, &echo, limit->high);
+  if (isfinite(limit->low) && Periodic(survey, &echo)) { /* the scan has then seen every zero many times over */
+    limit->fragile = limit->high;
+    limit->high = limit->low;
+  }
   /* Round trips whose times have no common measure come as close to the bound as one cares to wait. */
   if (limit->high - limit->low < 1e-6 / survey->round_trip) limit->low = limit->high;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,6 +5,7 @@
 
 typedef struct {
   double low, high; /* it lies between them; they differ only where round trips of several lengths interfere */
+  double fragile;   /* what it would be after the least change of speeds whose round trips have a common period */
   bool one_line;    /* there are just two waves, so that all eigenvalues approach it */
 } Limit;
 

@@ -4,7 +4,7 @@
 #include "reference/search.h"
 #include "reference/tail.h"
 
-static const double BUDGET = 6e8; /* about a minute */
+static const double BUDGET = 6e8; /* under a minute */
 
 PetscErrorCode ReferenceCreate(const Survey *survey, Reference *reference)
 {
@@ -45,6 +45,8 @@ PetscErrorCode ReferenceSearch(Reference *reference, double left, double bottom,
     reference->roots.count = 0;
     reference->failed = false;
   }
+  reference->failed =
+      reference->failed || (reference->form == NO_CLOSED_FORM && reference->bound > ShootingRange(reference->survey));
   if (reference->failed || !(top > known->top)) PetscFunctionReturn(PETSC_SUCCESS);
   const Box box = {known->left, reference->bound + 0.07 * spacing, known->top, top + 0.0618 * spacing};
 

@@ -1,6 +1,7 @@
 /* Lists of the PDE's eigenvalues. */
 #pragma once
 
+#include "base/box.h"
 #include "base/grow.h"
 
 typedef struct {
@@ -20,4 +21,17 @@ static inline PetscErrorCode RootsAdd(Roots *roots, Complex s, double error)
   PetscCall(Grow(&roots->root, roots->count, sizeof(Root)));
   roots->root[roots->count++] = (Root){s, error};
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* With their conjugates. */
+static inline int RootsIn(const Roots *roots, Box box)
+{
+  int count = 0;
+
+  for (int k = 0; k < roots->count; k++) {
+    const Complex s = roots->root[k].s;
+
+    count += BoxHas(box, s) + (cimag(s) > 0 && BoxHas(box, conj(s)));
+  }
+  return count;
 }

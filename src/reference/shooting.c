@@ -127,6 +127,19 @@ static bool ConstantOver(const Loops *loops, const double *const steps[3])
   return true;
 }
 
+/* A step that spans a wavelength of the beat between two coupled waves can agree with its halves by aliasing. */
+static bool ShortEnough(const Loops *loops, const double step[], Complex s)
+{
+  const double *slowness = &step[1 + NodeSize(loops)];
+  double least = INFINITY, most = -INFINITY;
+
+  for (int i = 0; i < loops->moving; i++) {
+    least = fmin(least, slowness[i]);
+    most = fmax(most, slowness[i]);
+  }
+  return !loops->coupled || cabs(s) * step[0] * (most - least) <= 4;
+}
+
 /* Next to the hole, (s - B_zz)^-1 has a pole near some x. A step must be short beside its distance. */
 static bool ClearOfPoles(const Survey *survey, const double *const steps[3], double tolerance)
 {
@@ -158,7 +171,8 @@ static PetscErrorCode Subdivide(Shooter *shooter, Mesh *mesh, double a, double b
   SampleStep(survey, a, middle, first);
   SampleStep(survey, middle, b, second);
   if (b - a < 1e-12 * survey->waves->L || ConstantOver(&survey->loops, steps) ||
-      (Accurate(survey, steps, s, tolerance) && ClearOfPoles(survey, steps, tolerance))) {
+      (ShortEnough(&survey->loops, whole, s) && Accurate(survey, steps, s, tolerance) &&
+       ClearOfPoles(survey, steps, tolerance))) {
     PetscCall(Grow(&mesh->data, mesh->steps, sizeof(double) * (size_t)size));
     PetscCall(PetscArraycpy(&mesh->data[(size_t)size * (size_t)mesh->steps++], whole, size));
   } else {
@@ -173,7 +187,7 @@ static PetscErrorCode MeshFor(Shooter *shooter, Complex s, Grade grade, Mesh **m
 {
   static const double tolerances[GRADES] = {1e-5, 1e-11, 1e-13};
   const Survey *survey = shooter->survey;
-  const double lowest = 4 * survey->spacing;
+  const double lowest = 4.3 * survey->spacing; /* no whole number, which would resonate with the steps */
   const int octave = (int)fmin(OCTAVES - 1, fmax(0, ceil(log2(cabs(s) / lowest))));
   /* At high frequency the errors of the steps cancel, and the eigenvalues are larger. */
   const double tolerance = tolerances[grade] * fmin(ldexp(1, octave), 100);

@@ -8,6 +8,12 @@
 typedef enum { COARSE, FINE, FINEST, GRADES } Grade;
 enum { OCTAVES = 64 };
 
+/* Shooting costs in proportion to |s|. This is as far to the right as it is asked to go. */
+static inline double ShootingRange(const Survey *survey)
+{
+  return fmax(0, survey->mean_rate) + 3 * survey->coupling_size + 5000 * survey->spacing;
+}
+
 typedef struct {
   int steps;
   double *data; /* for each step: its length, then slowness and coupling at its three nodes */

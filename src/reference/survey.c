@@ -138,34 +138,45 @@ static void ListLoops(Survey *survey, const double peak[])
       loops->twins[i * loops->moving + j] = SameSpeed(survey, loops->wave[i], loops->wave[j]);
 }
 
-static void MeasureScales(Survey *survey, const double peak[])
+/* With the way back, by coupling or by reflection, an entry is a rate whatever the units of its two components. */
+static void MeasureCoupling(Survey *survey, const double peak[])
 {
   const int m = survey->waves->m;
-  double gain = 0, largest = 0;
+
+  for (int i = 0; i < m; i++) {
+    double coupling = 0, feedback = 0;
+
+    for (int j = 0; j < m; j++) {
+      const double entry = i == j ? 0 : peak[i * m + j], mutual = sqrt(entry * peak[j * m + i]);
+
+      coupling += mutual;
+      feedback += fmax(mutual, entry * fabs(survey->waves->reflection[j * m + i]));
+    }
+    survey->coupling_size = fmax(survey->coupling_size, coupling);
+    if (!survey->waves->direction[i]) survey->still_coupling = fmax(survey->still_coupling, coupling);
+    survey->feedback_size = fmax(survey->feedback_size, feedback);
+  }
+}
+
+static void MeasureTimes(Survey *survey)
+{
+  const int m = survey->waves->m;
+  double gain = 0, all = 0;
 
   survey->fastest = INFINITY;
   for (int i = 0; i < m; i++) {
-    double row = 0;
-
-    for (int j = 0; j < m; j++) {
-      /* With the way back, by coupling or by reflection, an entry is a rate whatever the units of i and j. */
-      const double entry = i == j ? 0 : peak[i * m + j];
-
-      row += fmax(sqrt(entry * peak[j * m + i]), entry * fabs(survey->waves->reflection[j * m + i]));
-      largest = fmax(largest, peak[i * m + j]);
-    }
-    survey->coupling_size = fmax(survey->coupling_size, row);
     if (!survey->waves->direction[i]) continue;
     survey->slowest = fmax(survey->slowest, survey->time[i]);
     survey->fastest = fmin(survey->fastest, survey->time[i]);
+    all += survey->time[i];
     if (survey->loops.count && survey->loop[i] < 0) continue;
     survey->round_trip += survey->time[i];
     gain += survey->gain[i];
   }
-  if (survey->slowest == 0) survey->slowest = survey->fastest = survey->round_trip = largest > 0 ? 1 / largest : 1;
   survey->spacing = 2 * M_PI / survey->round_trip;
+  survey->grid_spacing = 2 * M_PI / all;
   survey->mean_rate = gain / survey->round_trip;
-  for (int k = 0; k < survey->samples * m; k++) survey->top_speed = fmax(survey->top_speed, fabs(survey->speed[k]));
+  survey->top_speed = DenseLargest(survey->samples * m, survey->speed);
 }
 
 /* Widens the continuum by the eigenvalues at x; *rightmost is their largest real part. */
@@ -237,7 +248,8 @@ PetscErrorCode SurveyCreate(const Waves *waves, Survey *survey)
     for (int e = 0; e < entries; e++) peak[e] = fmax(peak[e], fabs(survey->coupling[k * entries + e]));
   NameLoops(survey, peak);
   ListLoops(survey, peak);
-  MeasureScales(survey, peak);
+  MeasureCoupling(survey, peak);
+  MeasureTimes(survey);
   PetscCall(FindContinuum(survey));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -270,7 +282,16 @@ Box SurveyContinuum(const Survey *survey)
   return BoxPadded(box, margin);
 }
 
+/* At a distance d from the continuum, the waves are coupled at a rate of about still_coupling^2 / d. */
 Box SurveyHole(const Survey *survey)
 {
-  return survey->loops.count > survey->loops.moving ? SurveyContinuum(survey) : EMPTY_BOX;
+  const Box box = survey->continuum;
+  const double phase = Squared(survey->still_coupling) * survey->round_trip; /* of a round trip, times d */
+  double margin = fmax(fmax(phase / 60, 1e-6 / survey->round_trip), 0.01 * fmax(BoxWidth(box), BoxHeight(box)));
+  Box hole = SurveyContinuum(survey);
+
+  if (survey->loops.count == survey->loops.moving) return EMPTY_BOX;
+  if (box.right < -margin / 10) margin = fmin(margin, -box.right / 2);
+  hole.right = fmin(hole.right, box.right + margin);
+  return hole;
 }

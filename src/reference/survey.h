@@ -24,8 +24,11 @@ typedef struct {
   double slowest, fastest; /* crossing times */
   double round_trip;       /* the sum of the crossing times in the loops, or of all if there is no loop */
   double spacing;          /* 2 pi / round_trip: the mean distance between eigenvalues */
+  double grid_spacing;     /* the same on a grid, where all waves have eigenvalues, in loops or not */
   double mean_rate;        /* the sum of their gains, over round_trip */
   double coupling_size;    /* a bound on the frequencies that coupling adds */
+  double feedback_size;    /* the same with what coupling and a reflection add together */
+  double still_coupling;   /* the part of the first that components which stand still have */
   double top_speed;
 
   int loop[MAX_WAVES]; /* the first component of each component's loop, or -1 */
@@ -54,5 +57,5 @@ void SurveyRestrict(const Survey *survey, const double full[], int size, double 
 
 /* The continuous spectrum with a margin; an empty box if there is none. */
 Box SurveyContinuum(const Survey *survey);
-/* The same if shooting cannot go there, since a loop has a component that stands still; else an empty box. */
+/* The part of that where shooting cannot go, if a loop has a component that stands still; else an empty box. */
 Box SurveyHole(const Survey *survey);

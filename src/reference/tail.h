@@ -3,7 +3,7 @@
 
 #include "reference/survey.h"
 
-/* No eigenvalue with |Im s| >= frequency has Re s > *bound. It lies between floor and ceiling: the search goes no
+/* No eigenvalue with |s| >= frequency has Re s > *bound. It lies between floor and ceiling: the search goes no
  * lower than the one, and the other is a bound already known. As the frequency grows it falls toward the
  * high-frequency limit, like 1 / frequency. */
 PetscErrorCode TailBound(const Survey *survey, double frequency, double floor, double ceiling, double *bound);

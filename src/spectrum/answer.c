@@ -8,7 +8,7 @@
 enum {
   LEAST_COUNT = 20,     /* N is chosen for so many at least, so that shorter lists come from one grid and nest */
   DENSE_UNKNOWNS = 512, /* of -full_spectrum without -N */
-  MOST_TO_CLEAR = 3000, /* the N that is worth paying to have the closure's false modes out of the strip */
+  MOST_TO_CLEAR = 2000, /* the N that is worth paying to have the closure's false modes out of the strip */
   MOST_GRIDS = 6
 };
 
@@ -71,60 +71,84 @@ static PetscErrorCode Label(Solver *solver, Answer *answer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool Rough(const Solver *solver)
-{
-  return solver->survey.waves->speed.rough || solver->survey.waves->coupling.rough;
-}
+/* What one grid gave. */
+typedef struct {
+  double N;
+  Fit fit;
+} Trial;
 
 /* The first grid. If dispersion asks for a very fine one, a coarser one measures the error first. */
-static double FirstN(const Solver *solver, double modulus, double left)
+static double FirstN(const Solver *solver, double modulus, double expected, double left)
+{
+  const Survey *survey = &solver->survey;
+  const Scheme *scheme = &solver->question->scheme;
+  const double matching = 0.02 / (20 + modulus / survey->spacing); /* the accuracy that labels need */
+  const double pilot = fmax(1000, AccurateN(survey, scheme->p, modulus, matching));
+
+  return fmax(expected > 10 * pilot ? pilot : expected, fmin(ClearingN(survey, scheme, left), MOST_TO_CLEAR));
+}
+
+/* The next grid to try, or 0 if this one will do or no affordable one would. The error is taken to fall at the order p,
+ * or at the order seen since the last grid, which is lower for rough coefficients and nil once round-off rules. */
+static double FinerN(const Solver *solver, Trial now, Trial last, double expected)
+{
+  const double excess = now.fit.error / solver->question->accuracy, finest = FinestN(solver);
+  const bool comparable = last.N > 0 && last.fit.missed == now.fit.missed;
+  const double order = fmin(solver->question->scheme.p,
+                            comparable ? log(last.fit.error / now.fit.error) / log(now.N / last.N) : INFINITY);
+
+  if (now.N > finest / 1.2) return 0;
+  if (now.fit.missed > 0)
+    return now.N < finest / 20 && (last.N == 0 || now.fit.missed < last.fit.missed) ? 3 * now.N : 0;
+  if (!(excess > 1) || (order < 1 && !WavesRough(solver->survey.waves))) return 0;
+  const double needed = order > 0.5 ? now.N * pow(1.5 * excess, 1 / order) : INFINITY;
+
+  if (needed > 2 * finest && now.N > finest / 100) return 0;
+  return fmin(fmin(fmax(needed, 1.2 * now.N), fmax(8 * now.N, WavesRough(solver->survey.waves) ? 0 : 2 * expected)),
+              finest);
+}
+
+static PetscErrorCode TryGrid(Solver *solver, PetscInt N, Answer *answer)
+{
+  PetscFunctionBeginUser;
+  answer->scheme.N = N;
+  PetscCall(ListModes(solver->comm, &solver->survey, solver->question, solver->count, solver->memory, answer));
+  PetscCall(Label(solver, answer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscInt Even(double N)
+{
+  return 2 * (PetscInt)ceil(N / 2);
+}
+
+/* Where the eigensolver fails on a grid of our choosing, the last one stands, or one that LAPACK can take over. */
+static PetscErrorCode Refine(Solver *solver, double modulus, Answer *answer)
 {
   const Question *question = solver->question;
   const double expected =
       fmin(AccurateN(&solver->survey, question->scheme.p, modulus, question->accuracy), FinestN(solver));
-  const double matching = 0.01 / (100 + modulus / solver->survey.spacing); /* the accuracy that labels need */
-  const double pilot = fmax(1000, AccurateN(&solver->survey, question->scheme.p, modulus, matching));
-
-  if (question->selection == ALL || question->choices.ordering)
-    return fmin(expected, fmax(32, DENSE_UNKNOWNS / (double)solver->survey.waves->m));
-  return fmax(expected > 10 * pilot ? pilot : expected,
-              fmin(ClearingN(&solver->survey, &question->scheme, left), MOST_TO_CLEAR));
-}
-
-/* The next grid to try, or 0 if this one will do or no affordable one would. The error is taken to fall at the order p,
- * or at the order seen since the last grid, which is lower for rough coefficients. */
-static double FinerN(const Solver *solver, const Answer *answer, double last_N, double last_error)
-{
-  const double N = (double)answer->scheme.N, excess = answer->fit.error / solver->question->accuracy;
-  const double seen = last_N > 0 && last_error > 0 ? log(last_error / answer->fit.error) / log(N / last_N) : INFINITY;
-  const double order = fmin(answer->scheme.p, seen), finest = FinestN(solver);
-
-  if (!answer->complete || N > finest / 1.2) return 0;
-  if (answer->fit.missed > 0 && N < finest / 20) return 3 * N;
-  if (!(excess > 1)) return 0;
-  const double needed = order > 0.5 ? N * pow(1.5 * excess, 1 / order) : INFINITY;
-
-  if (needed > 2 * finest && N > finest / 100) return 0;
-  return fmin(fmin(fmax(needed, 1.2 * N), (Rough(solver) ? 8 : 200) * N), finest);
-}
-
-static PetscErrorCode Refine(Solver *solver, double modulus, Answer *answer)
-{
-  const Question *question = solver->question;
-  const bool adapt = question->scheme.N == 0 && question->selection != ALL && !question->choices.ordering;
-  double N = (double)question->scheme.N, last_N = 0, last_error = 0;
+  const double small = fmax(32, DENSE_UNKNOWNS / (double)solver->survey.waves->m);
+  double N = FirstN(solver, modulus, expected, answer->strip.left);
+  Trial last = {0};
 
   PetscFunctionBeginUser;
-  if (N == 0) N = FirstN(solver, modulus, answer->strip.left);
-  for (int grid = 0; grid < MOST_GRIDS && N > 0; grid++) {
-    answer->scheme.N = question->scheme.N ? question->scheme.N : 2 * (PetscInt)ceil(N / 2);
-    PetscCall(ListModes(solver->comm, &solver->survey, question, solver->count, solver->memory, answer));
-    PetscCall(Label(solver, answer));
-    N = adapt ? FinerN(solver, answer, last_N, last_error) : 0;
-    PetscCallMPI(MPI_Bcast(&N, 1, MPI_DOUBLE, 0, solver->comm));
-    last_N = (double)answer->scheme.N;
-    last_error = answer->fit.missed ? 0 : answer->fit.error;
+  if (question->scheme.N || question->selection == ALL || question->choices.ordering) {
+    PetscCall(TryGrid(solver, question->scheme.N ? question->scheme.N : Even(fmin(expected, small)), answer));
+    PetscFunctionReturn(PETSC_SUCCESS);
   }
+  for (int grid = 0; grid < MOST_GRIDS; grid++) {
+    PetscCallMPI(MPI_Bcast(&N, 1, MPI_DOUBLE, 0, solver->comm));
+    if (N == 0) break;
+    PetscCall(TryGrid(solver, Even(N), answer));
+    if (!answer->complete) break;
+    const Trial now = {(double)answer->scheme.N, answer->fit};
+
+    N = FinerN(solver, now, last, expected);
+    last = now;
+  }
+  if (!answer->complete && !ChoicesLimit(&question->choices))
+    PetscCall(TryGrid(solver, Even(last.N > 0 ? last.N : 1.5 * small), answer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -181,11 +205,15 @@ static PetscErrorCode WarnOfList(const Solver *solver, Answer *answer)
                        fit.error <= question->accuracy
                            ? "a multiple eigenvalue splits on any grid, and only its mean is that accurate"
                        : question->scheme.N ? "raise -N, or leave it out"
-                       : Rough(solver) ? "the coefficients have kinks or jumps, which lower the order of convergence"
-                                       : "a finer grid would take long or drown in round-off; raise -p, or give -N"));
+                       : WavesRough(solver->survey.waves)
+                           ? "the coefficients have kinks or jumps, which lower the order of convergence"
+                           : "a finer grid would take long, or the eigenvalues are too ill-conditioned"));
   if (question->selection != ALL && answer->complete && fit.missed > 0)
-    PetscCall(NotesAdd(notes, "This grid does not resolve %d of the PDE's eigenvalues in the range listed. Raise -N.",
-                       fit.missed));
+    PetscCall(NotesAdd(notes, "This grid does not resolve %d of the PDE's eigenvalues in the range listed. %s",
+                       fit.missed,
+                       question->scheme.N ? "Raise -N."
+                                          : "Finer grids did not help, as happens where a mode varies by many orders "
+                                            "of magnitude along x. The verdict does not rest on the grid."));
   if (question->selection == IN_STRIP && hole.right > answer->strip.left)
     PetscCall(NotesAdd(notes,
                        "Components that stand still have a continuous spectrum. Eigenvalues with %.4g < Re s < %.4g "

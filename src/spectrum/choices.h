@@ -20,3 +20,9 @@ PetscErrorCode ChoicesRead(Choices *choices);
 
 /* EPSSetFromOptions(), but for the options that describe the whole job and not one slice. */
 PetscErrorCode ChoicesApply(const Choices *choices, EPS eps);
+
+/* The user has said how to solve, so that no other way is tried. */
+static inline bool ChoicesLimit(const Choices *choices)
+{
+  return choices->solver || choices->ncv || choices->mpd || choices->iterations;
+}

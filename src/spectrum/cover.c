@@ -5,7 +5,7 @@
 #include "spectrum/slice.h"
 
 /* The search of an empty stretch ends when its tiles times the unknowns pass this, or its tiles pass MOST_EMPTY. */
-static const double EMPTY_WORK = 1e6;
+static const double EMPTY_WORK = 4e5;
 enum { MOST_EMPTY = 400 };
 
 typedef struct {
@@ -22,10 +22,10 @@ static bool TooLarge(const Job *job, Box strip, Box tile)
   const double radius = BoxReach(box, centre);
 
   if (job->survey->continuous && BoxDistance(job->survey->continuum, centre) < 1.15 * radius) return true;
-  if (BoxWidth(box) < 1.5 * fmax(BoxHeight(box), job->slice * job->survey->spacing / 2)) return false;
+  if (BoxWidth(box) < 1.5 * fmax(BoxHeight(box), job->slice * job->survey->grid_spacing / 2)) return false;
   for (int k = 0; k < job->roots->count; k++)
-    if (cabs(job->roots->root[k].s - centre) < radius) return true;
-  return fabs(creal(centre) - fmax(strip.left, job->survey->mean_rate)) < radius || tile.left == strip.left;
+    if (cabs(job->roots->root[k].s - centre) < 1.5 * radius) return true;
+  return fabs(creal(centre) - fmax(strip.left, job->survey->mean_rate)) < 1.5 * radius || tile.left == strip.left;
 }
 
 static PetscErrorCode AddTile(const Job *job, Box strip, Box tile, Tiles *tiles)
@@ -47,7 +47,7 @@ static PetscErrorCode AddTile(const Job *job, Box strip, Box tile, Tiles *tiles)
 /* Rows of equal height, as many for each group. The row on the real axis is mirrored, and so counts twice. */
 static PetscErrorCode LayTiles(const Job *job, Box stretch, Tiles *tiles)
 {
-  const double gap = job->survey->spacing / EigenvaluesPerRoot(job, cimag(BoxCentre(stretch))),
+  const double gap = job->survey->grid_spacing / EigenvaluesPerRoot(job, cimag(BoxCentre(stretch))),
                half = stretch.bottom == 0 ? 0.5 : 0;
   const double needed = ceil(BoxHeight(stretch) / (job->slice * gap) + half);
   const int rows = (int)fmax(needed, fmin(job->groups * ceil(needed / job->groups), BoxHeight(stretch) / (2 * gap)));
@@ -80,6 +80,12 @@ static double NextTop(const Job *job, Box strip, double top, int found, int coun
     next = cimag(s) + 0.613 * spacing;
   }
   return next;
+}
+
+static bool RootsAbove(const Job *job, Box strip, double frequency)
+{
+  strip.bottom = frequency;
+  return RootsIn(job->roots, strip) > 0;
 }
 
 /* Drops the second copy of each eigenvalue that two slices found in their overlap, one copy for one. */
@@ -142,7 +148,8 @@ PetscErrorCode CoverStrip(const Job *job, Box strip, int count, Modes *modes, Co
          empty < fmin(MOST_EMPTY, EMPTY_WORK / unknowns)) {
     const int found = ModesWeight(modes);
     const double next = NextTop(job, strip, top, empty > 0 ? 0 : found, count);
-    const Box stretch = {strip.left, strip.right, top, fmin(end, next)};
+    const double most = COMPLEX_SHIFTS ? (200.0 + count) * job->survey->grid_spacing : INFINITY;
+    const Box stretch = {strip.left, strip.right, top, fmin(fmin(end, next), top + most)};
 
     PetscCall(LayTiles(job, stretch, &tiles));
     if (!COMPLEX_SHIFTS) modes->count = 0; /* the one tile starts from the axis again */
@@ -151,9 +158,9 @@ PetscErrorCode CoverStrip(const Job *job, Box strip, int count, Modes *modes, Co
     PetscCall(Merge(modes, SliceOverlap(job->survey)));
     ModesKeep(modes, strip, EMPTY_BOX);
     /* Counted as on one rank, so that the search ends at the same place on any number. */
-    empty = ModesWeight(modes) > found || top == strip.bottom
+    empty = ModesWeight(modes) > found || top == strip.bottom || RootsAbove(job, strip, stretch.top)
                 ? 0
-                : empty + BoxHeight(stretch) / (job->slice * job->survey->spacing);
+                : empty + BoxHeight(stretch) / (job->slice * job->survey->grid_spacing);
     top = stretch.top;
   }
   *coverage = (Coverage){fmin(failure, top < end ? top : INFINITY), failure == INFINITY};

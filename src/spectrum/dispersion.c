@@ -20,10 +20,14 @@ static double Dispersion(const Survey *survey, int p, double N, double frequency
   return sum / survey->round_trip;
 }
 
-/* Enough points to see the coefficients. */
+/* Enough points to see the coefficients. Panels shrink without end toward a kink, and then tell nothing of a width. */
 static double LeastN(const Survey *survey)
 {
-  return fmax(64, fmin(16.0 * survey->panels, 1024));
+  double N = fmax(64, fmin(16.0 * survey->panels, 1024));
+
+  for (int k = 0; k < survey->panels && !WavesRough(survey->waves); k++)
+    N = fmax(N, fmin(2e5, 2 * survey->waves->L / (survey->edges[k + 1] - survey->edges[k])));
+  return N;
 }
 
 static double Wavenumber(const Survey *survey, double modulus)
@@ -41,7 +45,7 @@ double AccurateN(const Survey *survey, int p, double modulus, double accuracy)
 
 bool SawteethNear(const Survey *survey, const Scheme *scheme, double frequency)
 {
-  return survey->loops.coupled && scheme->dissipation == 0 && frequency < 3 * survey->coupling_size;
+  return survey->loops.coupled && scheme->dissipation == 0 && frequency < 3 * survey->feedback_size;
 }
 
 double ClearingN(const Survey *survey, const Scheme *scheme, double left)

@@ -2,7 +2,7 @@
 
 #include "spectrum/scalars.h"
 
-enum { MOST_RESTARTS = 40, MOST_WARM_RESTARTS = 12, SPARE_VECTORS = 4 };
+enum { MOST_RESTARTS = 20, MOST_WARM_RESTARTS = 12, SPARE_VECTORS = 4 };
 
 static bool Wanted(const Quest *quest, Complex s)
 {
@@ -22,7 +22,7 @@ static double Clearance(const Quest *quest, Complex s)
 }
 
 /* SLEPc calls this for the Ritz values theta = 1 / (s - shift) in order. One that is not wanted need only be known well
- * enough to be sure of that. */
+ * enough to be sure of that: the wider the gap, the faster a wanted one would have shown itself beside it. */
 static PetscErrorCode Converged(EPS eps, PetscScalar re, PetscScalar im, PetscReal residual, PetscReal *estimate,
                                 void *context)
 {
@@ -34,8 +34,11 @@ static PetscErrorCode Converged(EPS eps, PetscScalar re, PetscScalar im, PetscRe
   PetscFunctionBeginUser;
   PetscCall(EPSGetTolerances(eps, &tolerance, NULL));
   *estimate = residual / cabs(theta);
-  if (quest->radius > 0 && !Wanted(quest, s))
-    *estimate = fmin(*estimate, *estimate * tolerance / (0.02 * fmin(1, cabs(theta) * Clearance(quest, s))));
+  if (quest->radius > 0 && !Wanted(quest, s)) {
+    const double gap = fmin(1, cabs(theta) * Clearance(quest, s));
+
+    *estimate = fmin(*estimate, *estimate * tolerance / (gap * fmax(0.02, fmin(0.5, 2 * gap * gap))));
+  }
   if (quest->start && !Wanted(quest, s)) *estimate = 1;
   krylov->blocked = krylov->blocked || !(*estimate < tolerance);
   krylov->ended = krylov->ended || (!krylov->blocked && quest->radius > 0 && cabs(theta) * quest->radius < 1);

@@ -28,6 +28,7 @@ typedef struct {
   Roots roots;     /* with their conjugates, by Im s */
   int *mode_of;    /* for each root, or -1 */
   bool adequate;   /* the grid resolves something */
+  bool flawless;   /* it resolves all that it should, so that even a smooth mode has nothing left to stand for */
   double tail;     /* bounds the real parts of the eigenvalues above those known */
   double line;     /* the real part that they all approach, or NaN */
 } Labeller;
@@ -138,14 +139,14 @@ static bool Spurious(const Labeller *labeller, const Mode *mode)
 
   if (BoxHas(SurveyContinuum(reference->survey), mode->s)) return false;
   if (reference->form == NO_EIGENVALUES) return true;
-  if (!labeller->adequate || !(mode->roughness > RIPPLED)) return false;
+  if (!labeller->adequate || !(mode->roughness > RIPPLED || labeller->flawless)) return false;
   if (frequency > reference->known.top) {
     const double band = fmax(0.5 * spacing, 2 * (labeller->tail - labeller->line));
 
     return mode->roughness > ROUGH && (re > labeller->tail + 0.5 * spacing || re < labeller->line - band);
   }
   if (mode->roughness > SAWTOOTH) return Vacancy(labeller, mode->s, false) > 0.5;
-  if (re < reference->known.left + 0.25 * spacing) return false;
+  if (re < reference->known.left + 0.2 * spacing) return false;
   if (frequency > labeller->resolved) return mode->roughness > ROUGH && Vacancy(labeller, mode->s, true) > 0.5;
   return Vacancy(labeller, mode->s, mode->roughness < ROUGH) > 1.5;
 }
@@ -219,6 +220,7 @@ PetscErrorCode LabelModes(Reference *reference, const Scheme *scheme, Box seen, 
   PetscCall(Prepare(&labeller, reference, floor, modes));
   PetscCall(MatchRoots(&labeller, modes));
   *fit = Assess(&labeller, modes);
+  labeller.flawless = labeller.adequate && fit->missed == 0 && fit->error < 1e-5 && !reference->failed;
   labeller.adequate = labeller.adequate || (fit->missed == 0 && !reference->failed);
   for (int i = 0; i < modes->count; i++)
     if (modes->mode[i].label != SBP_PHYSICAL && Spurious(&labeller, &modes->mode[i]))

@@ -16,17 +16,13 @@ static double Unknowns(const Survey *survey, const Scheme *scheme)
   return survey->waves->m * ((double)scheme->N + 1);
 }
 
-static bool OwnLimits(const Choices *choices)
-{
-  return choices->solver || choices->ncv || choices->mpd || choices->iterations;
-}
-
 /* Krylov spaces are no use once they fill much of the whole space. */
 static bool WantsDense(const Survey *survey, const Question *question, const Scheme *scheme, int count)
 {
   const double n = Unknowns(survey, scheme);
 
-  return question->selection == ALL || (!OwnLimits(&question->choices) && n <= MOST_FOR_RESCUE && n < 3.0 * count + 40);
+  return question->selection == ALL ||
+         (!ChoicesLimit(&question->choices) && n <= MOST_FOR_RESCUE && n < 3.0 * count + 40);
 }
 
 static PetscErrorCode PlanJob(MPI_Comm comm, const Survey *survey, const Question *question, int count, double memory,
@@ -127,7 +123,7 @@ PetscErrorCode ListModes(MPI_Comm comm, const Survey *survey, const Question *qu
     answer->covered = INFINITY;
     if (question->selection == IN_STRIP) PetscCall(ListStrip(&job, question, count, answer));
     else PetscCall(FindNearest(&job, question->target, question->region, count, &answer->modes, &answer->complete));
-    if (answer->complete || OwnLimits(&question->choices) || Unknowns(survey, &answer->scheme) > MOST_FOR_RESCUE)
+    if (answer->complete || ChoicesLimit(&question->choices) || Unknowns(survey, &answer->scheme) > MOST_FOR_RESCUE)
       PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(ListDensely(comm, survey, question, answer));

@@ -17,7 +17,8 @@ static PetscErrorCode ChooseStrip(const Survey *survey, const Judgement *judgeme
   if (survey->loops.count) PetscCall(HighFrequencyLimit(survey, &limit));
   if (limit.low > left - 4 * depth) left = fmin(left, limit.low); /* not the limit of ends that hardly reflect */
   if (isfinite(judgement->growth_rate)) {
-    left = fmin(left, judgement->growth_rate);
+    /* Farther than this from both the leading mode and the axis, a grid has little but round-off to show. */
+    left = fmax(fmin(left, judgement->growth_rate), fmin(judgement->growth_rate, 0) - 1.5 * depth);
     right = fmax(right, judgement->growth_rate);
   }
   left = fmin(left, right) - depth;
@@ -83,6 +84,7 @@ static PetscErrorCode Look(const Question *question, int count, Reference *refer
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   if (question->progress) question->progress("the PDE's eigenvalues", 0);
   PetscCall(JudgeSurvey(survey, &answer->judgement));
+  reference->bound = fmin(reference->bound, answer->judgement.bound);
   PetscCall(ChooseStrip(survey, &answer->judgement, question->region, &answer->strip));
   if (question->selection == NEAR_TARGET) {
     const double frequency = fabs(cimag(question->target));

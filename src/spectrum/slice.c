@@ -6,14 +6,14 @@
 #include "spectrum/prolong.h"
 #include "spectrum/scalars.h"
 
-enum { MOST_SPLITS = 8, SHIFTS_TO_TRY = 4 };
+enum { MOST_SPLITS = 24, SHIFTS_TO_TRY = 4 };
 
 static const double SMOOTH = 0.1;
 
 void SplitTile(Box tile, Box parts[2])
 {
   const bool upright = BoxWidth(tile) > BoxHeight(Mirrored(tile));
-  const double fraction = upright || tile.bottom > 0 ? 0.487 : 0.341;
+  const double fraction = upright || tile.bottom == 0 ? 0.341 : 0.487;
 
   BoxCut(tile, upright, upright ? tile.left + fraction * BoxWidth(tile) : tile.bottom + fraction * BoxHeight(tile),
          parts);
@@ -25,18 +25,6 @@ double EigenvaluesPerRoot(const Job *job, double frequency)
   const double speed = SchemeWavenumber(job->scheme.p, M_PI - 1e-3) / 1e-3;
 
   return SawteethNear(job->survey, &job->scheme, frequency) ? 1 + 1 / speed : 1;
-}
-
-static int RootsIn(const Roots *roots, Box box)
-{
-  int count = 0;
-
-  for (int k = 0; k < roots->count; k++) {
-    const Complex s = roots->root[k].s;
-
-    count += BoxHas(box, s) + (cimag(s) > 0 && BoxHas(box, conj(s)));
-  }
-  return count;
 }
 
 /* A point near the centre that keeps clear of the eigenvalues that are foreseen. */
@@ -164,19 +152,19 @@ static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, 
 static PetscErrorCode SolveWarm(Group *group, Box box, double tolerance, Outcome *outcome)
 {
   const Job *job = group->job;
-  const Choices *choices = &job->choices;
-  const double margin = 0.2 * job->survey->spacing;
+  const double margin = 0.2 * job->survey->grid_spacing;
   const Scheme scheme = {job->scheme.p, CoarseN(job->survey, &job->scheme, box), job->scheme.dissipation};
   Krylov *coarse;
 
   PetscFunctionBeginUser;
   *outcome = STALLED;
-  if (scheme.N == 0 || choices->solver || choices->ncv || choices->mpd || choices->iterations ||
+  if (scheme.N == 0 || ChoicesLimit(&job->choices) ||
       BoxDistance(BoxPadded(SurveyContinuum(job->survey), 2 * margin), BoxCentre(box)) < BoxReach(box, BoxCentre(box)))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KrylovCreate(PETSC_COMM_SELF, job->survey->waves, &scheme, &(Choices){0}, group->krylov->unit, &coarse));
   PetscCall(SolveCold(job, coarse, BoxPadded(box, margin), tolerance, outcome));
-  const bool usable = *outcome == FOUND && AllSimple(&coarse->pairs, 1e-3 * margin);
+  const bool usable =
+      *outcome == FOUND && coarse->pairs.count >= RootsIn(job->roots, box) && AllSimple(&coarse->pairs, 1e-3 * margin);
   const double sign[] = {usable ? coarse->pairs.count + creal(coarse->quest.shift) : INFINITY};
   double range[] = {sign[0], -sign[0]};
 
@@ -187,7 +175,7 @@ static PetscErrorCode SolveWarm(Group *group, Box box, double tolerance, Outcome
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveTile(Group *group, Box tile, int splits, bool *complete)
+static PetscErrorCode SolveTile(Group *group, Box tile, int *splits, bool *complete)
 {
   const Job *job = group->job;
   const Box box = BoxPadded(Mirrored(tile), SliceOverlap(job->survey));
@@ -199,20 +187,23 @@ static PetscErrorCode SolveTile(Group *group, Box tile, int splits, bool *comple
   PetscCall(SolveWarm(group, box, relief * job->tolerance, &outcome));
   if (outcome != FOUND) PetscCall(SolveCold(job, group->krylov, box, relief * job->tolerance, &outcome));
   *complete = outcome == FOUND;
-  if (*complete || splits == MOST_SPLITS || job->choices.iterations || !COMPLEX_SHIFTS) {
+  if (*complete || *splits >= MOST_SPLITS || job->choices.iterations || !COMPLEX_SHIFTS) {
     PetscCall(GroupKeep(group, box, box.bottom < 0));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  ++*splits;
   SplitTile(tile, parts);
-  PetscCall(SolveTile(group, parts[0], splits + 1, complete));
-  if (*complete) PetscCall(SolveTile(group, parts[1], splits + 1, complete));
+  PetscCall(SolveTile(group, parts[0], splits, complete));
+  if (*complete) PetscCall(SolveTile(group, parts[1], splits, complete));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolveSlice(Group *group, Box tile, bool *complete)
 {
+  int splits = 0;
+
   PetscFunctionBeginUser;
   PetscCall(GroupStart(group));
-  PetscCall(SolveTile(group, tile, 0, complete));
+  PetscCall(SolveTile(group, tile, &splits, complete));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,8 +11,9 @@
 const char *const SbpVerdictNames[] = {"stable", "unstable", "neutral", "undecided"};
 
 /* Work, as the shooter counts it. The window stops growing at the first mark if only the last digits of the growth
- * rate are open, at the second if the rest of the spectrum has settled, and at the third in any case. */
-static const double ENOUGH_FOR_DIGITS = 4e4, ENOUGH_FOR_SIGN = 5e5, BUDGET = 1e8;
+ * rate are open, at the second if the rest of the spectrum has settled, at the third if an instability is known
+ * already, and at the budget in any case. */
+static const double ENOUGH_FOR_DIGITS = 4e4, ENOUGH_FOR_SIGN = 5e5, ENOUGH_IF_UNSTABLE = 2e7, BUDGET = 1e8;
 
 typedef enum { FROM_NOTHING, FROM_EIGENVALUE, FROM_LIMIT, FROM_CONTINUUM } Source;
 
@@ -25,6 +26,7 @@ typedef struct {
   double left, window; /* every eigenvalue with Re s > left and |Im s| < window is known */
   double tail;         /* bounds the real parts of those above the window */
   double hidden;       /* bounds the real parts of those next to the continuous spectrum */
+  double beyond;       /* bounds the real parts of those too far to the right for shooting */
   double settled;      /* the frequency from which eigenvalues are expected to approach their limit */
 } Evidence;
 
@@ -57,7 +59,7 @@ static double SettledFrequency(const Survey *survey)
     }
     if (peak > 0) ripples = fmax(ripples, variation / peak);
   }
-  return 3 * survey->coupling_size + (6 + ripples) * survey->spacing +
+  return 3 * survey->feedback_size + (6 + ripples / 2) * survey->spacing +
          (survey->continuous ? 2 * survey->continuum.top : 0);
 }
 
@@ -84,7 +86,7 @@ static PetscErrorCode ExamineFirstWindow(Evidence *evidence, Shooter *shooter, d
 
   PetscFunctionBeginUser;
   evidence->left = right;
-  evidence->window = evidence->settled;
+  evidence->window = fmin(evidence->settled, 16 * survey->spacing + fmax(0, SurveyHole(survey).top));
   for (int k = 0; k < 6 && !(evidence->rate >= evidence->left); k++) {
     const double left = fmax(start - depth, fmin(evidence->rate - 0.53 * unit, evidence->left));
 
@@ -120,38 +122,54 @@ static double Patience(const Evidence *evidence)
 {
   const bool rising = evidence->source == FROM_EIGENVALUE && evidence->frequency > evidence->window / 2;
 
+  if (evidence->window < evidence->settled) return Positive(evidence) ? ENOUGH_IF_UNSTABLE : BUDGET;
   return (SignProved(evidence) && !rising ? ENOUGH_FOR_DIGITS : ENOUGH_FOR_SIGN) *
          (evidence->survey->loops.count > 2 ? 10 : 1);
+}
+
+static double RightEdge(const Evidence *evidence)
+{
+  return fmin(evidence->tail, ShootingRange(evidence->survey)) + 0.47 / evidence->survey->round_trip;
+}
+
+static PetscErrorCode WidenWindow(Evidence *evidence, Shooter *shooter)
+{
+  const Survey *survey = evidence->survey;
+  const double first = evidence->window;
+
+  PetscFunctionBeginUser;
+  for (double top = first; evidence->window > 0;) {
+    const double floor = fmax(evidence->rate, evidence->left);
+
+    PetscCall(TailBound(survey, evidence->window, floor, evidence->tail, &evidence->tail));
+    if (RateProved(evidence) || evidence->window < top || top > 1000 * evidence->settled) break;
+    if (top > first && shooter->work > Patience(evidence)) break;
+    evidence->left = fmax(evidence->left, floor - 0.11 / survey->round_trip);
+    top = 2 * evidence->window;
+    PetscCall(Examine(evidence, shooter, (Box){evidence->left, RightEdge(evidence), evidence->window, top},
+                      &evidence->window));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Shoot(Evidence *evidence)
 {
   const Survey *survey = evidence->survey;
-  const double unit = 1 / survey->round_trip;
   Shooter shooter = {.survey = survey, .budget = BUDGET};
-  double reached;
 
   PetscFunctionBeginUser;
   PetscCall(SharpEnergyBound(survey, &evidence->tail));
   PetscCall(HighFrequencyLimit(survey, &evidence->limit));
   evidence->limit.high = fmin(evidence->limit.high, evidence->tail);
-  if (SurveyHole(survey).right > -INFINITY) evidence->hidden = fmin(SurveyHole(survey).right, evidence->tail);
+  evidence->hidden = fmin(SurveyHole(survey).right, evidence->tail);
+  /* The tail bound holds for all eigenvalues of that modulus or more. */
+  if (evidence->tail > ShootingRange(survey))
+    PetscCall(TailBound(survey, ShootingRange(survey), ShootingRange(survey), evidence->tail, &evidence->beyond));
+  if (evidence->beyond <= ShootingRange(survey)) evidence->beyond = -INFINITY;
   Consider(evidence, FROM_LIMIT, evidence->limit.low, INFINITY, 0);
   evidence->settled = SettledFrequency(survey);
-  PetscCall(ExamineFirstWindow(evidence, &shooter, evidence->tail + 0.47 * unit));
-  for (int doublings = 0; evidence->window >= evidence->settled; doublings++) {
-    const double floor = fmax(evidence->rate, evidence->left);
-
-    PetscCall(TailBound(survey, evidence->window, floor, evidence->tail, &evidence->tail));
-    if (RateProved(evidence) || doublings == 10) break;
-    if (doublings > 0 && shooter.work > Patience(evidence)) break;
-    evidence->left = fmax(evidence->left, floor - 0.11 * unit);
-    const Box box = {evidence->left, evidence->tail + 0.47 * unit, evidence->window, 2 * evidence->window};
-
-    PetscCall(Examine(evidence, &shooter, box, &reached));
-    evidence->window = reached;
-    if (reached < box.top) break;
-  }
+  PetscCall(ExamineFirstWindow(evidence, &shooter, RightEdge(evidence)));
+  PetscCall(WidenWindow(evidence, &shooter));
   PetscCall(ShooterDestroy(&shooter));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -164,7 +182,10 @@ static SbpVerdict Decide(const Evidence *evidence, const char **obstacle)
   const double allowed = neutral ? margin : -margin; /* what may remain unseen */
 
   if (Positive(evidence)) return SBP_UNSTABLE;
-  if (evidence->hidden > allowed)
+  if (evidence->beyond > allowed)
+    *obstacle = "Eigenvalues may lie too far to the right to be searched for. Are the units of the coupling and of the "
+                "reflections what you meant?";
+  else if (evidence->hidden > allowed)
     *obstacle = "Eigenvalues may grow next to the continuous spectrum of the components that stand still, where they "
                 "cannot be counted. Give those components some damping, or watch the energy with -task evolve.";
   else if (neutral && evidence->error > 1e-5 * evidence->survey->spacing)
@@ -205,6 +226,11 @@ static void ExplainShooting(const Evidence *evidence, Judgement *judgement)
            ", and their limit at high frequency is %.4g. The evidence covers only that window and that "
            "limit: between them, all that is proved is Re s <= %.4g.",
            evidence->limit.low, evidence->tail);
+  if (evidence->limit.fragile > 0 && judgement->verdict != SBP_UNSTABLE)
+    Append(judgement, " The least change in the ratios of the speeds may raise that limit to %.4g.",
+           evidence->limit.fragile);
+  if (evidence->beyond > evidence->rate)
+    Append(judgement, " One has Re s = %.4g, but others may lie beyond the reach of shooting.", evidence->rate);
   if (evidence->rate < evidence->left) Append(judgement, " There is none with Re s > %.4g.", evidence->left);
   if (evidence->hidden > evidence->rate + evidence->tolerance)
     Append(judgement, " Next to the continuous spectrum, eigenvalues with Re s < %.4g are not counted.",
@@ -215,9 +241,13 @@ static void Conclude(const Evidence *evidence, ClosedForm form, Judgement *judge
 {
   const char *obstacle = NULL;
 
-  *judgement = (Judgement){Decide(evidence, &obstacle), evidence->rate, evidence->frequency, INFINITY, ""};
+  *judgement = (Judgement){Decide(evidence, &obstacle), evidence->rate, evidence->frequency, INFINITY, NAN, ""};
   if (judgement->verdict == SBP_NEUTRAL) judgement->growth_rate = 0;
-  if (obstacle || (judgement->verdict == SBP_STABLE && evidence->rate < evidence->left))
+  const double unseen = fmax(fmax(evidence->tail, evidence->left), fmax(evidence->hidden, evidence->beyond));
+
+  judgement->bound = unseen > evidence->rate + evidence->tolerance + evidence->error ? unseen : judgement->growth_rate;
+  if (obstacle || evidence->beyond > evidence->rate ||
+      (judgement->verdict == SBP_STABLE && evidence->rate < evidence->left))
     judgement->growth_rate = judgement->frequency = NAN;
   if (obstacle || !SignProved(evidence) || (!RateProved(evidence) && evidence->window < evidence->settled))
     judgement->window = evidence->window;
@@ -226,7 +256,8 @@ static void Conclude(const Evidence *evidence, ClosedForm form, Judgement *judge
   else if (form != NO_EIGENVALUES) Append(judgement, "All eigenvalues of this problem are known in closed form.");
   else Append(judgement, "No wave feeds back into one that runs against it, so the PDE has no isolated eigenvalues.");
   if (!obstacle && evidence->source == FROM_CONTINUUM)
-    Append(judgement, " The growth rate is that of a component that stands still.");
+    Append(judgement, " The growth rate is that of a component that stands still%s.",
+           judgement->verdict == SBP_NEUTRAL ? ", which may yet grow more slowly than any exponential" : "");
 }
 
 PetscErrorCode JudgeSurvey(const Survey *survey, Judgement *judgement)
@@ -238,7 +269,8 @@ PetscErrorCode JudgeSurvey(const Survey *survey, Judgement *judgement)
                        .left = -INFINITY,
                        .window = INFINITY,
                        .tail = -INFINITY,
-                       .hidden = -INFINITY};
+                       .hidden = -INFINITY,
+                       .beyond = -INFINITY};
 
   PetscFunctionBeginUser;
   evidence.tolerance = 1e-11 * survey->spacing + 1e-14 * survey->coupling_size;

@@ -16,7 +16,7 @@ typedef struct {
   bool unstable_above;
   double window;                /* the least window of a stable or neutral verdict */
   double obstacle;              /* the undecided value that left the question open; NaN if it is settled */
-  char reason[512];             /* why that value is undecided */
+  char reason[BASIS_LENGTH];    /* why that value is undecided */
   bool seen[SBP_UNDECIDED + 1]; /* the verdicts that were met */
 } Crossing;
 

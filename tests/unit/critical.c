@@ -31,7 +31,7 @@ static void JudgeModel(double value, Judgement *judgement, void *context)
   const double d = (value - model->edge) / model->unit, growth = Growth(model->shape, d);
 
   model->calls++;
-  *judgement = (Judgement){SBP_NEUTRAL, 0, 3 + d, INFINITY, "because"};
+  *judgement = (Judgement){SBP_NEUTRAL, 0, 3 + d, INFINITY, NAN, "because"};
   if (fabs(growth) <= 1e-9) return;
   judgement->verdict = isnan(growth) ? SBP_UNDECIDED : (growth > 0 ? SBP_UNSTABLE : SBP_STABLE);
   judgement->growth_rate = growth;
