@@ -18,7 +18,7 @@ ZOOM_4a := -6 1.5 -3 50
 ZOOM_4b := -1 8 -3 50
 
 FIGURES := $(addprefix convergence-,1 2 3 4) $(addprefix spectrum-,$(CASES)) evolution-1b
-SHOWN := $(addprefix docs/figures/,convergence-1.png spectrum-2a.png spectrum-4b.png evolution-1b.png spectrum.png)
+SHOWN := $(addprefix docs/figures/,convergence-1.png spectrum-2a.png spectrum-4b.png evolution-1b.png spectrum.png neutral-curve.png)
 
 paper-built: all $(FIGURES:%=$(PAPER)/%.$(FORMAT))
 	$(Q)$(call python,) runs/paper/measure.py $(DATA) >$(PAPER)/measurements.md
@@ -69,3 +69,9 @@ $(eval $(call pictures,docs/figures,png))
 
 docs/figures/spectrum.png: $(DATA)/labels-2b.json $(PLOT_SOURCE)
 	$(call plot,--no-zoom)
+
+# The tutorial's picture.
+$(DATA)/neutral-curve.json: runs/flame.opts $(BUILD)/sbpspec
+	$(call solve,-critical k=0:1 -sweep x0=0.1:0.9:33)
+docs/figures/neutral-curve.png: $(DATA)/neutral-curve.json $(PLOT_SOURCE)
+	$(call plot)

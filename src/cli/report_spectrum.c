@@ -121,7 +121,8 @@ static PetscErrorCode ReportVerdict(const Run *run, const Judgement *judgement)
     (void)snprintf(bound, sizeof bound, " No more is proved than that it is at most %.4g.", judgement->bound);
   if (frequency == 0) PetscCall(PetscStrncpy(where, "at frequency 0", sizeof where));
   else if (isfinite(frequency))
-    (void)snprintf(where, sizeof where, "at frequency %.11g (Im s / 2 pi = %.9g)", frequency, frequency / (2 * M_PI));
+    (void)snprintf(where, sizeof where, "at frequency %.11g, which is %.9g cycles per unit time", frequency,
+                   frequency / (2 * M_PI));
   if (judgement->verdict == SBP_UNDECIDED) PetscCall(ReportParagraph(run, "Verdict: undecided. %s", judgement->basis));
   else {
     PetscCall(ReportParagraph(run, "%s", judgement->basis));

@@ -60,8 +60,9 @@ static PetscErrorCode Label(Solver *solver, Answer *answer)
   PetscCall(PetscLogEventRegister("SbpLabel", MAT_CLASSID, &event));
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   if (solver->rank == 0) {
-    PetscCall(LabelModes(&solver->reference, &answer->scheme, Seen(solver, answer),
-                         fmin(floor, answer->judgement.growth_rate), &answer->modes, &answer->fit));
+    PetscCall(LabelModes(
+        &solver->reference, &answer->scheme, Seen(solver, answer), fmin(floor, answer->judgement.growth_rate),
+        solver->question->selection == ALL ? answer->modes.count : solver->count, &answer->modes, &answer->fit));
     answer->shot = !solver->reference.failed;
   }
   PetscCall(ModesBroadcast(solver->comm, &answer->modes));
@@ -76,17 +77,6 @@ typedef struct {
   double N;
   Fit fit;
 } Trial;
-
-/* The first grid. If dispersion asks for a very fine one, a coarser one measures the error first. */
-static double FirstN(const Solver *solver, double modulus, double expected, double left)
-{
-  const Survey *survey = &solver->survey;
-  const Scheme *scheme = &solver->question->scheme;
-  const double matching = 0.02 / (20 + modulus / survey->spacing); /* the accuracy that labels need */
-  const double pilot = fmax(1000, AccurateN(survey, scheme->p, modulus, matching));
-
-  return fmax(expected > 10 * pilot ? pilot : expected, fmin(ClearingN(survey, scheme, left), MOST_TO_CLEAR));
-}
 
 /* The next grid to try, or 0 if this one will do or no affordable one would. The error is taken to fall at the order p,
  * or at the order seen since the last grid, which is lower for rough coefficients and nil once round-off rules. */
@@ -108,11 +98,11 @@ static double FinerN(const Solver *solver, Trial now, Trial last, double expecte
               finest);
 }
 
-static PetscErrorCode TryGrid(Solver *solver, PetscInt N, Answer *answer)
+static PetscErrorCode TryGrid(Solver *solver, const Question *question, PetscInt N, Answer *answer)
 {
   PetscFunctionBeginUser;
   answer->scheme.N = N;
-  PetscCall(ListModes(solver->comm, &solver->survey, solver->question, solver->count, solver->memory, answer));
+  PetscCall(ListModes(solver->comm, &solver->survey, question, solver->count, solver->memory, answer));
   PetscCall(Label(solver, answer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -122,6 +112,26 @@ static PetscInt Even(double N)
   return 2 * (PetscInt)ceil(N / 2);
 }
 
+/* If dispersion asks for a very fine grid, a coarser one measures the error first, up to the last root foreseen. */
+static PetscErrorCode FirstN(Solver *solver, double modulus, double expected, Answer *answer, double *N)
+{
+  const Survey *survey = &solver->survey;
+  const double matching = 0.02 / (20 + modulus / survey->spacing); /* the accuracy that labels need */
+  const double pilot = fmax(1000, AccurateN(survey, answer->scheme.p, modulus, matching));
+  Question question = *solver->question;
+
+  PetscFunctionBeginUser;
+  *N = expected;
+  if (expected > 10 * pilot && question.selection == IN_STRIP) {
+    question.region.top = fmin(question.region.top, modulus + survey->spacing);
+    question.region.bottom = fmax(question.region.bottom, -(modulus + survey->spacing));
+    PetscCall(TryGrid(solver, &question, Even(pilot), answer));
+    if (answer->complete) *N = fmax(pilot, FinerN(solver, (Trial){pilot, answer->fit}, (Trial){0}, expected));
+  }
+  *N = fmax(*N, fmin(ClearingN(survey, &answer->scheme, answer->strip.left), MOST_TO_CLEAR));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Where the eigensolver fails on a grid of our choosing, the last one stands, or one that LAPACK can take over. */
 static PetscErrorCode Refine(Solver *solver, double modulus, Answer *answer)
 {
@@ -129,18 +139,19 @@ static PetscErrorCode Refine(Solver *solver, double modulus, Answer *answer)
   const double expected =
       fmin(AccurateN(&solver->survey, question->scheme.p, modulus, question->accuracy), FinestN(solver));
   const double small = fmax(32, DENSE_UNKNOWNS / (double)solver->survey.waves->m);
-  double N = FirstN(solver, modulus, expected, answer->strip.left);
   Trial last = {0};
+  double N;
 
   PetscFunctionBeginUser;
   if (question->scheme.N || question->selection == ALL || question->choices.ordering) {
-    PetscCall(TryGrid(solver, question->scheme.N ? question->scheme.N : Even(fmin(expected, small)), answer));
+    PetscCall(TryGrid(solver, question, question->scheme.N ? question->scheme.N : Even(fmin(expected, small)), answer));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  PetscCall(FirstN(solver, modulus, expected, answer, &N));
   for (int grid = 0; grid < MOST_GRIDS; grid++) {
     PetscCallMPI(MPI_Bcast(&N, 1, MPI_DOUBLE, 0, solver->comm));
     if (N == 0) break;
-    PetscCall(TryGrid(solver, Even(N), answer));
+    PetscCall(TryGrid(solver, question, Even(N), answer));
     if (!answer->complete) break;
     const Trial now = {(double)answer->scheme.N, answer->fit};
 
@@ -148,7 +159,7 @@ static PetscErrorCode Refine(Solver *solver, double modulus, Answer *answer)
     last = now;
   }
   if (!answer->complete && !ChoicesLimit(&question->choices))
-    PetscCall(TryGrid(solver, Even(last.N > 0 ? last.N : 1.5 * small), answer));
+    PetscCall(TryGrid(solver, question, Even(last.N > 0 ? last.N : 1.5 * small), answer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

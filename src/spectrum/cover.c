@@ -4,9 +4,14 @@
 #include "spectrum/scalars.h"
 #include "spectrum/slice.h"
 
-/* The search of an empty stretch ends when its tiles times the unknowns pass this, or its tiles pass MOST_EMPTY. */
-static const double EMPTY_WORK = 4e5;
-enum { MOST_EMPTY = 400 };
+/* The search of an empty stretch ends after this many slices. A real shift has to pay for all eigenvalues beside the
+ * stretch at once. */
+static double Patience(const Job *job)
+{
+  const double unknowns = job->survey->waves->m * ((double)job->scheme.N + 1);
+
+  return fmin(COMPLEX_SHIFTS ? 400 : 2, 4e5 / unknowns);
+}
 
 typedef struct {
   int count;
@@ -21,7 +26,7 @@ static bool TooLarge(const Job *job, Box strip, Box tile)
   const Complex centre = BoxCentre(box);
   const double radius = BoxReach(box, centre);
 
-  if (job->survey->continuous && BoxDistance(job->survey->continuum, centre) < 1.15 * radius) return true;
+  if (job->survey->continuous && BoxDistance(job->survey->continuum, centre) < 2 * radius) return true;
   if (BoxWidth(box) < 1.5 * fmax(BoxHeight(box), job->slice * job->survey->grid_spacing / 2)) return false;
   for (int k = 0; k < job->roots->count; k++)
     if (cabs(job->roots->root[k].s - centre) < 1.5 * radius) return true;
@@ -137,15 +142,13 @@ static PetscErrorCode SolveTiles(Group *group, const Tiles *tiles, double *failu
 PetscErrorCode CoverStrip(const Job *job, Box strip, int count, Modes *modes, Coverage *coverage)
 {
   const double end = fmin(strip.top, HighestFrequency(job->survey, &job->scheme) + BoxWidth(strip));
-  const double unknowns = job->survey->waves->m * ((double)job->scheme.N + 1);
   double top = strip.bottom, failure = INFINITY, empty = 0;
   Tiles tiles = {0};
   Group group;
 
   PetscFunctionBeginUser;
   PetscCall(GroupCreate(job, &group));
-  while (ModesWeight(modes) < count && top < end && failure == INFINITY &&
-         empty < fmin(MOST_EMPTY, EMPTY_WORK / unknowns)) {
+  while (ModesWeight(modes) < count && top < end && failure == INFINITY && empty < Patience(job)) {
     const int found = ModesWeight(modes);
     const double next = NextTop(job, strip, top, empty > 0 ? 0 : found, count);
     const double most = COMPLEX_SHIFTS ? (200.0 + count) * job->survey->grid_spacing : INFINITY;

@@ -329,6 +329,7 @@ PetscErrorCode KrylovComplete(Krylov *krylov, Outcome *outcome)
   *outcome = FOUND;
   if (krylov->choices.method || !isfinite(reach)) PetscFunctionReturn(PETSC_SUCCESS);
   krylov->quest.radius = reach;
+  krylov->quest.room = PetscMin(krylov->quest.room, 14 + 2 * first);
   for (int known = 0; known < krylov->pairs.count && *outcome == FOUND;) {
     known = krylov->pairs.count;
     if (krylov->shifted.size - known < 2) break;

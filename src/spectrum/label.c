@@ -177,7 +177,7 @@ static PetscErrorCode Prepare(Labeller *labeller, Reference *reference, double f
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static Fit Assess(const Labeller *labeller, const Modes *modes)
+static Fit Assess(const Labeller *labeller, const Modes *modes, int listed)
 {
   const Root *root = labeller->roots.root;
   Fit fit = {0};
@@ -188,7 +188,7 @@ static Fit Assess(const Labeller *labeller, const Modes *modes)
     int count = 0;
 
     fit.missed += Missed(labeller, j);
-    if (labeller->mode_of[j] < 0) continue;
+    if (labeller->mode_of[j] < 0 || labeller->mode_of[j] >= listed) continue;
     for (int k = PetscMax(0, j - MAX_WAVES); k < PetscMin(labeller->roots.count, j + MAX_WAVES); k++) {
       if (root[k].s != root[j].s || labeller->mode_of[k] < 0) continue;
       sum += modes->mode[labeller->mode_of[k]].s - root[j].s;
@@ -212,14 +212,15 @@ static void UnifyConjugates(Modes *modes)
   }
 }
 
-PetscErrorCode LabelModes(Reference *reference, const Scheme *scheme, Box seen, double floor, Modes *modes, Fit *fit)
+PetscErrorCode LabelModes(Reference *reference, const Scheme *scheme, Box seen, double floor, int listed, Modes *modes,
+                          Fit *fit)
 {
   Labeller labeller = {.reference = reference, .seen = seen, .resolved = ResolvedFrequency(reference->survey, scheme)};
 
   PetscFunctionBeginUser;
   PetscCall(Prepare(&labeller, reference, floor, modes));
   PetscCall(MatchRoots(&labeller, modes));
-  *fit = Assess(&labeller, modes);
+  *fit = Assess(&labeller, modes, listed);
   labeller.flawless = labeller.adequate && fit->missed == 0 && fit->error < 1e-5 && !reference->failed;
   labeller.adequate = labeller.adequate || (fit->missed == 0 && !reference->failed);
   for (int i = 0; i < modes->count; i++)

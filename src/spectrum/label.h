@@ -12,8 +12,9 @@ typedef struct {
 } Fit;
 
 /* Labels modes, conjugates included, against the PDE's eigenvalues. The modes are all that the scheme has in the region
- * seen. floor is as far left as the reference need be searched. */
-PetscErrorCode LabelModes(Reference *reference, const Scheme *scheme, Box seen, double floor, Modes *modes, Fit *fit);
+ * seen. floor is as far left as the reference need be searched. The errors of the fit are those of the modes listed. */
+PetscErrorCode LabelModes(Reference *reference, const Scheme *scheme, Box seen, double floor, int listed, Modes *modes,
+                          Fit *fit);
 
 /* The paper's test. Sets drift[which] of each mode to its distance from its partner among the others. */
 PetscErrorCode MeasureDrift(Modes *modes, int which, const Modes *others);

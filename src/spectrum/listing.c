@@ -123,7 +123,10 @@ PetscErrorCode ListModes(MPI_Comm comm, const Survey *survey, const Question *qu
     answer->covered = INFINITY;
     if (question->selection == IN_STRIP) PetscCall(ListStrip(&job, question, count, answer));
     else PetscCall(FindNearest(&job, question->target, question->region, count, &answer->modes, &answer->complete));
-    if (answer->complete || ChoicesLimit(&question->choices) || Unknowns(survey, &answer->scheme) > MOST_FOR_RESCUE)
+    const bool gave_up = !COMPLEX_SHIFTS && answer->modes.count < count && isfinite(answer->covered);
+
+    if ((answer->complete && !gave_up) || ChoicesLimit(&question->choices) ||
+        Unknowns(survey, &answer->scheme) > MOST_FOR_RESCUE)
       PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(ListDensely(comm, survey, question, answer));

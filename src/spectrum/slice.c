@@ -165,8 +165,8 @@ static PetscErrorCode SolveWarm(Group *group, Box box, double tolerance, Outcome
   PetscCall(SolveCold(job, coarse, BoxPadded(box, margin), tolerance, outcome));
   const bool usable =
       *outcome == FOUND && coarse->pairs.count >= RootsIn(job->roots, box) && AllSimple(&coarse->pairs, 1e-3 * margin);
-  const double sign[] = {usable ? coarse->pairs.count + creal(coarse->quest.shift) : INFINITY};
-  double range[] = {sign[0], -sign[0]};
+  const double finding = usable ? coarse->pairs.count + creal(coarse->quest.shift) : INFINITY;
+  double range[] = {finding, -finding};
 
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, range, 2, MPI_DOUBLE, MPI_MAX, group->comm));
   if (range[0] + range[1] == 0) PetscCall(Follow(group->krylov, coarse, margin, tolerance, outcome));
