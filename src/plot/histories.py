@@ -15,11 +15,11 @@ from results import Array, Result, names
 ROUND_OFF = 1e-11  # no slope is read from errors below this
 
 
-def theoretical_order(p: int, N: Array, error: Array) -> int:
-    """p; or the interior's 2p - 2 where the errors fall that fast, as they do until the solution meets a boundary."""
+def has_interior_order(p: int, N: Array, error: Array) -> bool:
+    """Whether the errors fall at the order 2p - 2, as they do until the solution meets a boundary."""
     N, error = N[error > ROUND_OFF], error[error > ROUND_OFF]
     rates = -np.diff(np.log(error)) / np.diff(np.log(N))
-    return 2 * p - 2 if rates.size and np.median(rates) > 2 * p - 2.55 else p
+    return bool(rates.size and np.median(rates) > 2 * p - 2.55)
 
 
 def slope_guides(axes: style.Axes, orders: set[int], N: Array, error: Array) -> None:
@@ -35,19 +35,19 @@ def slope_guides(axes: style.Axes, orders: set[int], N: Array, error: Array) -> 
 
 def draw_convergence(axes: style.Axes, result: Result) -> dict[int, Line2D]:
     orders, grids, errors = (result.numbers(column) for column in ("p", "N", "relative_error"))
-    lines, slopes = {}, set()
+    lines, interior = {}, True
     for p in map(int, np.unique(orders)):
         rows = np.flatnonzero((orders == p) & (errors > 0))
         rows = rows[np.argsort(grids[rows])]
         lines[p], = axes.plot(grids[rows], errors[rows], marker=style.marker(p - 2), label=f"$p$ = {p}",
                               **style.line(p - 2))
-        slopes.add(theoretical_order(p, grids[rows], errors[rows]))
+        interior &= has_interior_order(p, grids[rows], errors[rows])
     axes.set(xlabel="$N$", ylabel="relative error")
     if not np.any(errors > 0):
         style.remark(axes, "no error was measured")
         return {}
     if np.ptp(grids[errors > 0]) > 0:
-        slope_guides(axes, slopes, grids[errors > 0], errors[errors > 0])
+        slope_guides(axes, {2 * p - 2 if interior else p for p in lines}, grids[errors > 0], errors[errors > 0])
     axes.set(xscale="log", yscale="log")
     axes.minorticks_off()
     ticks = np.unique(grids)[::1 + len(np.unique(grids)) // 8]
