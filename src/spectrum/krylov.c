@@ -196,6 +196,13 @@ static PetscErrorCode SetLimits(Krylov *krylov, PetscInt dimension)
 
   PetscCall(EPSSetDimensions(krylov->eps, nev, PetscMin(ncv, nev + mpd), mpd));
   if (!choices->method) PetscCall(SetRigour(krylov));
+  if ((double)krylov->shifted.size * (double)(ncv + krylov->pairs.count + 1) >
+      PETSC_MAX_INT) { /* SLEPc's default is one long Vec */
+    BV basis;
+
+    PetscCall(EPSGetBV(krylov->eps, &basis));
+    PetscCall(BVSetType(basis, BVVECS));
+  }
   if (choices->tolerance) PetscCall(EPSGetTolerances(krylov->eps, &tolerance, NULL));
   if (choices->method) most = 100 * MOST_RESTARTS;
   PetscCall(EPSSetTolerances(krylov->eps, tolerance, choices->iterations ? choices->iterations : most));

@@ -82,19 +82,21 @@ static PetscErrorCode ExamineFirstWindow(Evidence *evidence, Shooter *shooter, d
 {
   const Survey *survey = evidence->survey;
   const double unit = 1 / survey->round_trip, start = fmin(survey->mean_rate, right);
-  double depth = 4.1 * unit, reached;
+  double reached;
 
   PetscFunctionBeginUser;
   evidence->left = right;
   evidence->window = fmin(evidence->settled, 16 * survey->spacing + fmax(0, SurveyHole(survey).top));
-  for (int k = 0; k < 6 && !(evidence->rate >= evidence->left); k++) {
-    const double left = fmax(start - depth, fmin(evidence->rate - 0.53 * unit, evidence->left));
+  while (!(evidence->rate >= evidence->left) && evidence->left > start - 130 * unit) {
+    const double stride = fmax(right - evidence->left, 32 * unit),
+                 depth = fmax(2 * (start - evidence->left), 4.1 * unit);
+    const double left = fmax(fmax(evidence->left - stride, start - depth), evidence->rate - 0.53 * unit);
 
     PetscCall(Examine(evidence, shooter, (Box){left, evidence->left, 0, evidence->window}, &reached));
-    if (reached < evidence->window && k > 0) break;
+    if (reached < evidence->window && evidence->left < start) break;
     evidence->window = fmin(evidence->window, reached);
     evidence->left = left;
-    depth *= 2;
+    if (reached == 0) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
