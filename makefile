@@ -24,7 +24,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
 .PHONY: all units benches run test paper figures bench setup install uninstall dist clean lint format tidy always \
-  run-built test-built paper-built figures-built bench-built
+  jobs run-built test-built paper-built figures-built bench-built
 .DEFAULT_GOAL := all
 
 Q := $(if $(V),,@)
@@ -110,9 +110,13 @@ UNDER_TEST = $(LENIENT) BUILD='$(BUILD)' SBPSPEC='$(BUILD)/sbpspec' MPIEXEC='$(M
 setup:
 	@src/setup/packages build
 
-run test paper figures bench:
-	@src/setup/packages $@
-	@$(MAKE) $(parallel) $@-built
+# One second make serves all these goals, or under -j two would build the same files at once.
+JOBS := run test paper figures bench
+$(JOBS): jobs
+	@:
+jobs:
+	@src/setup/packages $(filter $(JOBS),$(MAKECMDGOALS))
+	@$(MAKE) $(parallel) $(addsuffix -built,$(filter $(JOBS),$(MAKECMDGOALS)))
 
 run-built: all
 	@echo '$(MPIEXEC) -n $(RANKS) ./sbpspec -case 3b -eps_nev 200'
