@@ -74,8 +74,9 @@ def test_a_slight_loss_or_gain_is_not_neutral(sbpspec):
         assert result.json["verdict"] == verdict and result.json["growth_rate"] == pytest.approx(rate, rel=1e-3)
 
 
-@pytest.mark.parametrize("options, leader", [("-b -x -R0 0.5", -0.1439281 + 1.3903712j), ("-b -x", 0.0709376 + 1.4068489j),
-                                             ("-c x", 0.7099197), ("-c x*x -R0 0 -RL 0.5", 0.3154766)])
+@pytest.mark.parametrize("options, leader", [
+    ("-b -x -R0 0.5", -0.1439281 + 1.3903712j), ("-b -x", 0.0709376 + 1.4068489j), ("-c x", 0.7099197),
+    ("-c x*x -R0 0 -RL 0.5", 0.3154766)])
 def test_one_way_coupling_at_constant_speed(sbpspec, options, leader):
     """The leaders are from Chebyshev collocation."""
     result = sbpspec(*options.split())
@@ -83,17 +84,19 @@ def test_one_way_coupling_at_constant_speed(sbpspec, options, leader):
     assert abs(values(result, "physical") - leader).min() < 1e-7
 
 
-@pytest.mark.parametrize("B, rate", [("0,0,0;0,0,0.2;0,0.2,0", 0.0198682437), ("0,0,0;0,0,0.1;0,0.1,-0.02", -0.0149749418)])
+@pytest.mark.parametrize("B, rate", [("0,0,0;0,0,0.2;0,0.2,0", 0.0198682437),
+                                     ("0,0,0;0,0,0.1;0,0.1,-0.02", -0.0149749418)])
 def test_a_leader_next_to_the_continuous_spectrum(sbpspec, B, rate):
     """The rates are from Chebyshev collocation."""
-    result = sbpspec("-system_A", "0,1,0;1,0,0;0,0,0", "-system_B", B, "-bc_left", "1,1,0", "-bc_right", "1,-1,0", "-L", 1,
-                     "-N", 100)
+    result = sbpspec("-system_A", "0,1,0;1,0,0;0,0,0", "-system_B", B, "-bc_left", "1,1,0", "-bc_right", "1,-1,0",
+                     "-L", 1, "-N", 100)
     assert result.json["growth_rate"] == result.json["growth_rate_bound"] == pytest.approx(rate, abs=1e-9)
 
 
 def test_round_trips_with_a_common_period(sbpspec):
     """z = exp(2 s) solves z^2 - 0.9 z + 0.5 = 0. A bound on moduli cannot show that, and the verdict says so."""
-    result = sbpspec("-system_A", "-1,0,0;0,1,0;0,0,1/3", "-bc_left", "-1,1,0;-1,0,1", "-bc_right", "1,-0.9,0.5", "-L", 1)
+    result = sbpspec("-system_A", "-1,0,0;0,1,0;0,0,1/3", "-bc_left", "-1,1,0;-1,0,1", "-bc_right", "1,-0.9,0.5",
+                     "-L", 1)
     assert result.json["verdict"] == "stable" and result.json["window"] > 100 and "window" in result.stdout
     assert result.json["growth_rate"] == pytest.approx(np.log(0.5) / 4, abs=1e-9)
 

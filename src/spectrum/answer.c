@@ -1,8 +1,9 @@
-/* The spectrum from start to end: foresee, list, label, refine the grid until the accuracy is met, and warn. */
+/* The spectrum from start to end: foresee, list, label, and refine the grid until the accuracy is met. */
+#include "base/events.h"
 #include "base/memory.h"
+#include "spectrum/caveats.h"
 #include "spectrum/dispersion.h"
 #include "spectrum/listing.h"
-#include "spectrum/outgrowth.h"
 #include "spectrum/outlook.h"
 
 enum {
@@ -57,8 +58,7 @@ static PetscErrorCode Label(Solver *solver, Answer *answer)
   PetscLogEvent event;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscLogEventRegister("SbpLabel", MAT_CLASSID, &event));
-  PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
+  PetscCall(EventBegin("SbpLabel", &event));
   if (solver->rank == 0) {
     PetscCall(LabelModes(
         &solver->reference, &answer->scheme, Seen(solver, answer), fmin(floor, answer->judgement.growth_rate),
@@ -192,63 +192,6 @@ static PetscErrorCode Drift(Solver *solver, Answer *answer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WarnOfList(const Solver *solver, Answer *answer)
-{
-  const Question *question = solver->question;
-  const Fit fit = answer->fit;
-  const bool promised = question->selection != ALL && (question->scheme.N == 0 || question->strict);
-
-  const Box hole = SurveyContinuum(&solver->survey);
-  Notes *notes = &answer->warnings;
-
-  PetscFunctionBeginUser;
-  if (!answer->complete)
-    PetscCall(NotesAdd(notes,
-                       "The eigensolver did not converge, so the list is incomplete; what it holds has converged. %s",
-                       question->choices.iterations || question->choices.ncv
-                           ? "Raise or drop -eps_max_it and -eps_ncv."
-                           : "Narrow the strip with -rg_interval_endpoints, or try -dissipation 1."));
-  else if (answer->modes.count < question->count && isfinite(answer->covered))
-    PetscCall(NotesAdd(notes, "The strip holds no more eigenvalues up to |Im s| = %.4g, where the search ended.",
-                       answer->covered));
-  if (promised && fit.scatter > question->accuracy)
-    PetscCall(NotesAdd(notes, "The accuracy reached is %.1e, not %.1e: %s.", fit.scatter, question->accuracy,
-                       fit.error <= question->accuracy
-                           ? "a multiple eigenvalue splits on any grid, and only its mean is that accurate"
-                       : question->scheme.N ? "raise -N, or leave it out"
-                       : WavesRough(solver->survey.waves)
-                           ? "the coefficients have kinks or jumps, which lower the order of convergence"
-                           : "a finer grid would take long, or the eigenvalues are too ill-conditioned"));
-  if (question->selection != ALL && answer->complete && fit.missed > 0)
-    PetscCall(NotesAdd(notes, "This grid does not resolve %d of the PDE's eigenvalues in the range listed. %s",
-                       fit.missed,
-                       question->scheme.N ? "Raise -N."
-                                          : "Finer grids did not help, as happens where a mode varies by many orders "
-                                            "of magnitude along x. The verdict does not rest on the grid."));
-  if (question->selection == IN_STRIP && hole.right > answer->strip.left)
-    PetscCall(NotesAdd(notes,
-                       "Components that stand still have a continuous spectrum. Eigenvalues with %.4g < Re s < %.4g "
-                       "and |Im s| < %.4g lie on it or next to it, and are not listed.",
-                       hole.left, hole.right, hole.top));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Warn(const Solver *solver, Answer *answer)
-{
-  double known = -INFINITY;
-  PetscLogEvent event;
-
-  PetscFunctionBeginUser;
-  PetscCall(WarnOfList(solver, answer));
-  for (int k = 0; k < answer->modes.count; k++)
-    if (answer->modes.mode[k].label == SBP_SPURIOUS) known = fmax(known, creal(answer->modes.mode[k].s));
-  PetscCall(PetscLogEventRegister("SbpVerdict", MAT_CLASSID, &event));
-  PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
-  PetscCall(WarnOfOutgrowth(solver->survey.waves, &answer->scheme, &answer->judgement, known, &answer->warnings));
-  PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Solve(Solver *solver, Answer *answer)
 {
   const Question *question = solver->question;
@@ -265,7 +208,7 @@ static PetscErrorCode Solve(Solver *solver, Answer *answer)
   PetscCall(ShareRoots(solver->comm, &solver->reference, answer));
   if (question->drift || !answer->shot) PetscCall(Drift(solver, answer));
   if (question->selection != ALL) ShortenList(&answer->modes, question->count, cimag(question->target) == 0);
-  if (solver->rank == 0) PetscCall(Warn(solver, answer));
+  if (solver->rank == 0) PetscCall(AddCaveats(&solver->survey, question, answer));
   if (question->progress) question->progress("", 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,76 +4,6 @@
 
 enum { MOST_RESTARTS = 20, MOST_WARM_RESTARTS = 12, SPARE_VECTORS = 4 };
 
-static bool Wanted(const Quest *quest, Complex s)
-{
-  return BoxHas(quest->box, s) && !BoxHas(quest->hole, s) &&
-         !(quest->radius > 0 && cabs(s - quest->shift) > quest->radius);
-}
-
-/* How far an eigenvalue that is not wanted lies from those that are. */
-static double Clearance(const Quest *quest, Complex s)
-{
-  const Box hole = quest->hole;
-  const double beyond = cabs(s - quest->shift) - quest->radius;
-
-  if (beyond > 0) return beyond;
-  if (!BoxHas(hole, s)) return BoxDistance(quest->box, s);
-  return fmin(fmin(creal(s) - hole.left, hole.right - creal(s)), hole.top - fabs(cimag(s)));
-}
-
-/* SLEPc calls this for the Ritz values theta = 1 / (s - shift) in order. One that is not wanted need only be known well
- * enough to be sure of that: the wider the gap, the faster a wanted one would have shown itself beside it. */
-static PetscErrorCode Converged(EPS eps, PetscScalar re, PetscScalar im, PetscReal residual, PetscReal *estimate,
-                                void *context)
-{
-  Krylov *krylov = context;
-  const Quest *quest = &krylov->quest;
-  const Complex theta = ComplexOf(re, im), s = quest->shift + 1 / theta;
-  PetscReal tolerance;
-
-  PetscFunctionBeginUser;
-  PetscCall(EPSGetTolerances(eps, &tolerance, NULL));
-  *estimate = residual / cabs(theta);
-  if (quest->radius > 0 && !Wanted(quest, s)) {
-    const double gap = fmin(1, cabs(theta) * Clearance(quest, s));
-
-    *estimate = fmin(*estimate, *estimate * tolerance / (gap * fmax(0.02, fmin(0.5, 2 * gap * gap))));
-  }
-  if (quest->start && !Wanted(quest, s)) *estimate = 1;
-  krylov->blocked = krylov->blocked || !(*estimate < tolerance);
-  krylov->ended = krylov->ended || (!krylov->blocked && quest->radius > 0 && cabs(theta) * quest->radius < 1);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Stop(EPS eps, PetscInt its, PetscInt most, PetscInt converged, PetscInt nev,
-                           EPSConvergedReason *reason, void *context)
-{
-  Krylov *krylov = context;
-  const Quest *quest = &krylov->quest;
-  const bool full = quest->radius > 0 && converged > quest->room - PetscMin(SPARE_VECTORS, quest->room / 2);
-
-  PetscFunctionBeginUser;
-  (void)eps;
-  (void)nev;
-  if (quest->radius > 0 ? krylov->ended : converged >= quest->count) *reason = EPS_CONVERGED_USER;
-  else *reason = its >= most || full ? EPS_DIVERGED_ITS : EPS_CONVERGED_ITERATING;
-  krylov->blocked = false;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Nearest first; from a start, those in the box come before all others. */
-static PetscErrorCode Compare(PetscScalar ar, PetscScalar ai, PetscScalar br, PetscScalar bi, PetscInt *order,
-                              void *context)
-{
-  const Quest *quest = &((Krylov *)context)->quest;
-  const Complex a = ComplexOf(ar, ai), b = ComplexOf(br, bi);
-  const double first = Squared(a - quest->shift), second = Squared(b - quest->shift);
-
-  *order = quest->start ? Wanted(quest, b) - Wanted(quest, a) : 0;
-  if (*order == 0) *order = (first > second) - (first < second);
-  return PETSC_SUCCESS;
-}
-
 static PetscErrorCode Configure(Krylov *krylov)
 {
   const Choices *choices = &krylov->choices;
@@ -86,11 +16,7 @@ static PetscErrorCode Configure(Krylov *krylov)
   PetscCall(EPSGetST(krylov->eps, &st));
   PetscCall(EPSSetWhichEigenpairs(krylov->eps, EPS_TARGET_MAGNITUDE));
   if (!choices->solver) PetscCall(ShiftedAttach(&krylov->shifted, st));
-  if (!choices->method) {
-    PetscCall(EPSSetConvergenceTestFunction(krylov->eps, Converged, krylov, NULL));
-    PetscCall(EPSSetStoppingTestFunction(krylov->eps, Stop, krylov, NULL));
-    PetscCall(EPSSetEigenvalueComparison(krylov->eps, Compare, krylov));
-  }
+  if (!choices->method) PetscCall(QuestAttach(&krylov->quest, krylov->eps));
   if (!choices->no_inverse) PetscCall(STSetType(st, STSINVERT));
   PetscCall(ChoicesApply(choices, krylov->eps));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -192,7 +118,7 @@ static PetscErrorCode SetLimits(Krylov *krylov, PetscInt dimension)
   PetscCall(EPSGetDimensions(krylov->eps, NULL, &ncv, NULL));
   ncv = quest->start ? PetscMin(PetscMax(ncv, quest->room + SPARE_VECTORS), dimension) : quest->room;
   const PetscInt mpd = choices->method && choices->mpd ? PetscMin(quest->room, choices->mpd) : quest->room;
-  const PetscInt nev = choices->method ? quest->count : ncv - 1; /* Stop() decides when a run ends */
+  const PetscInt nev = choices->method ? quest->count : ncv - 1; /* the quest decides when a run ends */
 
   PetscCall(EPSSetDimensions(krylov->eps, nev, PetscMin(ncv, nev + mpd), mpd));
   if (!choices->method) PetscCall(SetRigour(krylov));
@@ -233,7 +159,7 @@ static PetscErrorCode Solve(Krylov *krylov, PetscInt dimension, Outcome *outcome
   PetscInt converged, restarts;
 
   PetscFunctionBeginUser;
-  krylov->blocked = krylov->ended = false;
+  krylov->quest.blocked = krylov->quest.ended = false;
   PetscCall(SetLimits(krylov, dimension));
   PetscCall(SetStart(krylov));
   PetscCall(EPSSolve(krylov->eps));
@@ -248,7 +174,7 @@ static PetscErrorCode Solve(Krylov *krylov, PetscInt dimension, Outcome *outcome
 
     nearest = fmin(nearest, cabs(s - quest->shift));
     if (quest->radius == 0 && i < quest->count) krylov->reach = fmax(krylov->reach, cabs(s - quest->shift));
-    if (Wanted(quest, s)) PetscCall(AddPair(krylov, i, s));
+    if (QuestWants(quest, s)) PetscCall(AddPair(krylov, i, s));
   }
   PetscCall(EPSGetIterationNumber(krylov->eps, &restarts));
   PetscCall(PetscInfo(krylov->eps,

@@ -1,23 +1,10 @@
 /* One run of SLEPc about one shift. All is collective on the solver's communicator. */
 #pragma once
 
-#include "base/box.h"
 #include "spectrum/choices.h"
 #include "spectrum/mode.h"
+#include "spectrum/quest.h"
 #include "spectrum/shifted.h"
-
-/* What a run is to find. */
-typedef struct {
-  Complex shift;
-  Box box, hole; /* eigenvalues are wanted in the box and outside the hole */
-  /* A run ends when it has met an eigenvalue beyond the radius, and so has all that are nearer. With radius 0 it ends
-   * when it has count eigenvalues: the nearest to the shift, or those in the box if there is a start. */
-  double radius;
-  int count;
-  int room;             /* vectors in the Krylov basis */
-  double tolerance;     /* relative to the distance from the shift */
-  const Complex *start; /* a sum of approximate eigenvectors, or NULL */
-} Quest;
 
 typedef enum { FOUND, STALLED, SINGULAR } Outcome;
 
@@ -32,8 +19,7 @@ typedef struct {
   int allocated; /* vectors in pairs */
   Complex *work;
 
-  Quest quest;         /* the rest is the state of a run */
-  bool blocked, ended; /* a Ritz value has failed the test of convergence; one beyond the radius has passed it */
+  Quest quest; /* of the last run */
   uint64_t seed;
 } Krylov;
 

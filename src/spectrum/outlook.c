@@ -1,5 +1,6 @@
 #include "spectrum/outlook.h"
 
+#include "base/events.h"
 #include "reference/energy.h"
 #include "reference/limit.h"
 #include "spectrum/dispersion.h"
@@ -80,8 +81,7 @@ static PetscErrorCode Look(const Question *question, int count, Reference *refer
   PetscLogEvent event;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscLogEventRegister("SbpVerdict", MAT_CLASSID, &event));
-  PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
+  PetscCall(EventBegin("SbpVerdict", &event));
   if (question->progress) question->progress("the PDE's eigenvalues", 0);
   PetscCall(JudgeSurvey(survey, &answer->judgement));
   reference->bound = fmin(reference->bound, answer->judgement.bound);

@@ -1,5 +1,6 @@
 #include "spectrum/shifted.h"
 
+#include "base/events.h"
 #include "spectrum/scalars.h"
 
 PetscErrorCode ShiftedCreate(MPI_Comm comm, const Waves *waves, const Scheme *scheme, bool assembled, Shifted *shifted)
@@ -34,8 +35,7 @@ PetscErrorCode ShiftedFactor(Shifted *shifted, Complex shift, bool *singular)
   PetscLogEvent event;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscLogEventRegister("SbpBandFactor", MAT_CLASSID, &event));
-  PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
+  PetscCall(EventBegin("SbpBandFactor", &event));
   if (!shifted->band) PetscCall(BandCreate(op->comm, &rows, &shifted->band));
   PetscCall(BandFactor(shifted->band, shift, singular));
   PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));

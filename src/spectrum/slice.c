@@ -130,10 +130,13 @@ static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, 
   /* The start has an error of order (k h)^p, and each further vector takes about half a digit from it. */
   const double error = pow(Roughest(pairs), coarse->shifted.op->scheme.p / 2.0);
   const int further = (int)fmin(pairs->count + 10, fmax(2, 2.5 * log10(error / tolerance) - 3));
-  const Quest quest = {coarse->quest.shift, BoxPadded(coarse->quest.box, margin),
-                       EMPTY_BOX,           0,
-                       pairs->count,        pairs->count + further,
-                       tolerance,           fine->work};
+  const Quest quest = {.shift = coarse->quest.shift,
+                       .box = BoxPadded(coarse->quest.box, margin),
+                       .hole = EMPTY_BOX,
+                       .count = pairs->count,
+                       .room = pairs->count + further,
+                       .tolerance = tolerance,
+                       .start = fine->work};
 
   PetscFunctionBeginUser;
   fine->pairs.count = 0;
