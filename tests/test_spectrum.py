@@ -84,11 +84,19 @@ def test_region(sbpspec):
 
 
 @pytest.mark.parametrize("options, ranks", [("-st_pc_type lu -st_ksp_type preonly", 1), ("-eps_type arnoldi", 1),
-                                            ("-eps_ncv 12", 2), ("-eps_true_residual -eps_tol 1e-9", 1),
+                                            ("-eps_ncv 60", 2), ("-eps_true_residual -eps_tol 1e-9", 1),
                                             ("-st_pc_factor_mat_solver_type mumps -partitions 1", 2)])
 def test_users_choose_their_solver(sbpspec, options, ranks):
     result = sbpspec("-case", "3b", "-N", 600, *options.split(), ranks=ranks)
     assert_same(values(result), case_3b(range(-10, 11)), 1e-8)
+
+
+def test_slices_shrink_to_fit_a_small_basis(sbpspec):
+    """A real build has one shift, which cannot."""
+    result = sbpspec("-case", "3b", "-N", 600, "-eps_ncv", 12, status=(0, 2))
+    assert result.json["complete"] == (result.json["libraries"]["scalars"] == "complex")
+    if result.json["complete"]:
+        assert_same(values(result), case_3b(range(-10, 11)), 1e-8)
 
 
 def test_users_choose_their_ordering(sbpspec):

@@ -86,7 +86,7 @@ static void Listen(const Survey *survey, Echo *echo)
 static PetscErrorCode Contracts(const Echo *echo, double rate, bool *contracts)
 {
   const int n = echo->n;
-  double M[MAX_ENTRIES], work[MAX_ENTRIES], kappa[MAX_WAVES], norm;
+  double M[MAX_ENTRIES] = {0}, work[MAX_ENTRIES], kappa[MAX_WAVES], norm;
 
   PetscFunctionBeginUser;
   for (int i = 0; i < n; i++)

@@ -174,7 +174,8 @@ static PetscErrorCode Subdivide(Shooter *shooter, Mesh *mesh, double a, double b
       (ShortEnough(&survey->loops, whole, s) && Accurate(survey, steps, s, tolerance) &&
        ClearOfPoles(survey, steps, tolerance))) {
     PetscCall(Grow(&mesh->data, mesh->steps, sizeof(double) * (size_t)size));
-    PetscCall(PetscArraycpy(&mesh->data[(size_t)size * (size_t)mesh->steps++], whole, size));
+    PetscCall(PetscArraycpy(&mesh->data[(size_t)size * (size_t)mesh->steps], whole, size));
+    mesh->steps++;
   } else {
     PetscCall(Subdivide(shooter, mesh, a, middle, s, tolerance));
     PetscCall(Subdivide(shooter, mesh, middle, b, s, tolerance));

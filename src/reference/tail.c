@@ -168,7 +168,7 @@ static void Transport(const Survey *survey, int k, double rate, double X[])
   const Loops *loops = &survey->loops;
   const int m = survey->waves->m, left = loops->left;
   const double *from = &survey->passage[2 * k * m], *to = from + 2 * m;
-  double exponent[MAX_WAVES];
+  double exponent[MAX_WAVES] = {0};
 
   for (int i = 0; i < loops->moving; i++) {
     const int w = loops->wave[i];

@@ -126,9 +126,10 @@ static PetscErrorCode SolveTiles(Group *group, const Tiles *tiles, double *failu
   const Job *job = group->job;
 
   PetscFunctionBeginUser;
-  for (int k = group->index; k < tiles->count; k += job->groups) {
+  for (int k = 0; k < tiles->count; k++) {
     bool complete;
 
+    if (k % job->groups != group->index) continue;
     if (job->progress) job->progress("eigenvalues", (double)k / tiles->count);
     PetscCall(SolveSlice(group, tiles->box[k], &complete));
     if (complete) continue;

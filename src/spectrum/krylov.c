@@ -143,7 +143,8 @@ static PetscErrorCode AddPair(Krylov *krylov, PetscInt i, Complex s)
   if (pairs->count == krylov->allocated) {
     PetscCall(Grow(&pairs->mode, pairs->count, sizeof(Mode)));
     PetscCall(Grow(&pairs->vector, pairs->count, sizeof(Complex *)));
-    PetscCall(PetscMalloc1(krylov->shifted.rows, &pairs->vector[krylov->allocated++]));
+    PetscCall(PetscMalloc1(krylov->shifted.rows, &pairs->vector[pairs->count]));
+    krylov->allocated++;
   }
   pairs->mode[pairs->count] = NewMode(s);
   PetscCall(EPSGetComplexEigenvector(krylov->eps, krylov->shifted.M, i, pairs->vector[pairs->count++]));

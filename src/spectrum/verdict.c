@@ -176,33 +176,38 @@ static PetscErrorCode Shoot(Evidence *evidence)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The verdict that the evidence allows, or else why it allows none. */
+/* Why the evidence cannot show that nothing grows faster than allowed; NULL if it can. */
+static const char *Obstacle(const Evidence *evidence, double allowed)
+{
+  const bool searched = evidence->rate >= evidence->left || evidence->left < 0;
+
+  if (evidence->beyond > allowed)
+    return "Eigenvalues may lie too far to the right to be searched for. Are the units of the coupling and of the "
+           "reflections what you meant?";
+  if (evidence->hidden > allowed)
+    return "Eigenvalues may grow next to the continuous spectrum of the components that stand still, where they "
+           "cannot be counted. Give those components some damping, or watch the energy with -task evolve.";
+  if (allowed > 0 && evidence->error > 1e-5 * evidence->survey->spacing)
+    return "The leading eigenvalue is too ill-conditioned to tell on which side of the imaginary axis it lies. "
+           "Vary a parameter a little with -sweep.";
+  if (evidence->tail <= allowed && searched) return NULL;
+  if (evidence->window < evidence->settled || !searched)
+    return "Counting the eigenvalues failed or took too long, as it does for very stiff or very rough "
+           "coefficients. Smooth them, or compare grids with -evidence -dissipation 1.";
+  if (evidence->limit.high > allowed)
+    return "Round trips of different lengths interfere, and may grow at frequencies too high to search. Add "
+           "losses at an end or in -system_B.";
+  return NULL;
+}
+
 static SbpVerdict Decide(const Evidence *evidence, const char **obstacle)
 {
   const double margin = evidence->tolerance + evidence->error;
   const bool neutral = evidence->rate >= -margin;
-  const double allowed = neutral ? margin : -margin; /* what may remain unseen */
 
   if (Positive(evidence)) return SBP_UNSTABLE;
-  if (evidence->beyond > allowed)
-    *obstacle = "Eigenvalues may lie too far to the right to be searched for. Are the units of the coupling and of the "
-                "reflections what you meant?";
-  else if (evidence->hidden > allowed)
-    *obstacle = "Eigenvalues may grow next to the continuous spectrum of the components that stand still, where they "
-                "cannot be counted. Give those components some damping, or watch the energy with -task evolve.";
-  else if (neutral && evidence->error > 1e-5 * evidence->survey->spacing)
-    *obstacle = "The leading eigenvalue is too ill-conditioned to tell on which side of the imaginary axis it lies. "
-                "Vary a parameter a little with -sweep.";
-  else if (evidence->tail <= allowed && (evidence->rate >= evidence->left || evidence->left < 0 || neutral))
-    return neutral ? SBP_NEUTRAL : SBP_STABLE;
-  else if (evidence->window < evidence->settled || (evidence->left >= 0 && evidence->rate < evidence->left))
-    *obstacle = "Counting the eigenvalues failed or took too long, as it does for very stiff or very rough "
-                "coefficients. Smooth them, or compare grids with -evidence -dissipation 1.";
-  else if (evidence->limit.high > allowed)
-    *obstacle = "Round trips of different lengths interfere, and may grow at frequencies too high to search. Add "
-                "losses at an end or in -system_B.";
-  else return neutral ? SBP_NEUTRAL : SBP_STABLE;
-  return SBP_UNDECIDED;
+  *obstacle = Obstacle(evidence, neutral ? margin : -margin);
+  return *obstacle ? SBP_UNDECIDED : neutral ? SBP_NEUTRAL : SBP_STABLE;
 }
 
 static void __attribute__((format(printf, 2, 3))) Append(Judgement *judgement, const char *format, ...)
