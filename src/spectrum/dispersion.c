@@ -92,6 +92,6 @@ PetscInt CoarseN(const Survey *survey, const Scheme *scheme, Box box)
   const double N = fmin(fmax(fmax(phase / kh, clear), 8 * LeastN(survey)), (double)scheme->N / 4);
 
   if (scheme->p == 5 && SawteethNear(survey, scheme, box.bottom)) return 0; /* its closure keeps them drifting */
-  if (scheme->N < 4000 || N < fmax(phase / 0.15, 4 * LeastN(survey))) return 0;
+  if (scheme->N < 4000 || N < fmax(phase / 0.11, 4 * LeastN(survey))) return 0;
   return 2 * (PetscInt)(N / 2) + scheme->N % 2;
 }

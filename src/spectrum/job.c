@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-enum { BEST_SLICE = 10, LEAST_SHARED_SLICE = 4, LEAST_SLICE = 2 };
+enum { BEST_SLICE = 8, LEAST_SHARED_SLICE = 4, LEAST_SLICE = 2 };
 
 /* The basis, the eigenvectors, their copies for deflation, and some work vectors. */
 static double BytesPerRank(const Job *job, int ranks, double eigenvalues)

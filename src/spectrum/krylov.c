@@ -2,7 +2,7 @@
 
 #include "spectrum/scalars.h"
 
-enum { MOST_RESTARTS = 20, MOST_WARM_RESTARTS = 12, SPARE_VECTORS = 4 };
+enum { MOST_RESTARTS = 20, MOST_WARM_RESTARTS = 12, SPARE_VECTORS = 2, LEAST_ROOM = 16 };
 
 static PetscErrorCode Configure(Krylov *krylov)
 {
@@ -116,7 +116,7 @@ static PetscErrorCode SetLimits(Krylov *krylov, PetscInt dimension)
   quest->room = (int)PetscMin(choices->ncv ? choices->ncv : quest->room, dimension);
   quest->count = (int)PetscMax(1, PetscMin(quest->count, quest->room < dimension ? quest->room - 2 : dimension));
   PetscCall(EPSGetDimensions(krylov->eps, NULL, &ncv, NULL));
-  ncv = quest->start ? PetscMin(PetscMax(ncv, quest->room + SPARE_VECTORS), dimension) : quest->room;
+  ncv = quest->start ? PetscMin(ncv > quest->room ? ncv : quest->room + SPARE_VECTORS, dimension) : quest->room;
   const PetscInt mpd = choices->method && choices->mpd ? PetscMin(quest->room, choices->mpd) : quest->room;
   const PetscInt nev = choices->method ? quest->count : ncv - 1; /* the quest decides when a run ends */
 
@@ -135,19 +135,27 @@ static PetscErrorCode SetLimits(Krylov *krylov, PetscInt dimension)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode KrylovMeasure(Krylov *krylov, Pairs *pairs)
+{
+  return PairsMeasure(krylov->shifted.op, krylov->shifted.M, krylov->unit, pairs, krylov->work);
+}
+
 static PetscErrorCode AddPair(Krylov *krylov, PetscInt i, Complex s)
 {
   Pairs *pairs = &krylov->pairs;
+  const int slot = krylov->quest.fleeting ? 0 : pairs->count;
 
   PetscFunctionBeginUser;
-  if (pairs->count == krylov->allocated) {
-    PetscCall(Grow(&pairs->mode, pairs->count, sizeof(Mode)));
-    PetscCall(Grow(&pairs->vector, pairs->count, sizeof(Complex *)));
-    PetscCall(PetscMalloc1(krylov->shifted.rows, &pairs->vector[pairs->count]));
+  if (slot == krylov->allocated) {
+    PetscCall(Grow(&pairs->vector, slot, sizeof(Complex *)));
+    PetscCall(PetscMalloc1(krylov->shifted.rows, &pairs->vector[slot]));
     krylov->allocated++;
   }
-  pairs->mode[pairs->count] = NewMode(s);
-  PetscCall(EPSGetComplexEigenvector(krylov->eps, krylov->shifted.M, i, pairs->vector[pairs->count++]));
+  PetscCall(Grow(&pairs->mode, pairs->count, sizeof(Mode)));
+  pairs->mode[pairs->count++] = NewMode(s);
+  PetscCall(EPSGetComplexEigenvector(krylov->eps, krylov->shifted.M, i, pairs->vector[slot]));
+  if (krylov->quest.fleeting)
+    PetscCall(KrylovMeasure(krylov, &(Pairs){1, &pairs->mode[pairs->count - 1], pairs->vector}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -263,10 +271,17 @@ PetscErrorCode KrylovComplete(Krylov *krylov, Outcome *outcome)
   *outcome = FOUND;
   if (krylov->choices.method || !isfinite(reach)) PetscFunctionReturn(PETSC_SUCCESS);
   krylov->quest.radius = reach;
-  krylov->quest.room = PetscMin(krylov->quest.room, 14 + 2 * first);
-  for (int known = 0; known < krylov->pairs.count && *outcome == FOUND;) {
+  krylov->quest.room = LEAST_ROOM; /* as there is seldom anything to find */
+  for (int known = 0; known < krylov->pairs.count || *outcome == STALLED;) {
+    if (*outcome == STALLED) {
+      if (krylov->quest.room > LEAST_ROOM + 2 * first || krylov->quest.room >= krylov->shifted.size - known ||
+          krylov->choices.ncv || krylov->choices.iterations)
+        break;
+      krylov->quest.room *= 2;
+      krylov->pairs.count = known;
+    }
     known = krylov->pairs.count;
-    if (krylov->shifted.size - known < 2) break;
+    if (*outcome == SINGULAR || krylov->shifted.size - known < 2) break;
     PetscCall(Deflate(krylov));
     PetscCall(Solve(krylov, krylov->shifted.size - known, outcome));
     PetscCall(TrimBasis(krylov));

@@ -33,3 +33,6 @@ PetscErrorCode KrylovRun(Krylov *krylov, const Quest *quest, Outcome *outcome);
 /* One start vector yields one eigenvector for each eigenvalue. This adds the others of multiple eigenvalues to the
  * pairs of the last run, by further runs in the complement of what is found. */
 PetscErrorCode KrylovComplete(Krylov *krylov, Outcome *outcome);
+
+/* PairsMeasure() with this solver's operator. */
+PetscErrorCode KrylovMeasure(Krylov *krylov, Pairs *pairs);

@@ -48,7 +48,7 @@ static PetscErrorCode Search(const Job *job, Krylov *krylov, Complex target, Box
     } else
       quest.count = 2 * quest.count + (int)fmin(2000, 2 * fabs(cimag(target - quest.shift)) / job->survey->spacing);
   }
-  PetscCall(PairsMeasure(krylov->shifted.op, krylov->shifted.M, krylov->unit, &krylov->pairs, krylov->work));
+  PetscCall(KrylovMeasure(krylov, &krylov->pairs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -15,6 +15,7 @@ typedef struct {
   int room;             /* vectors in the Krylov basis */
   double tolerance;     /* relative to the distance from the shift */
   const Complex *start; /* a sum of approximate eigenvectors, or NULL */
+  bool fleeting;        /* eigenvectors are measured one by one as they come, and not kept */
 
   bool blocked,
       ended; /* in a run: a Ritz value has failed the test of convergence; one beyond the radius has passed it */

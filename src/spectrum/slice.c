@@ -55,11 +55,6 @@ static PetscErrorCode RunByCount(Krylov *krylov, Quest quest, Outcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Measure(Krylov *krylov)
-{
-  return PairsMeasure(krylov->shifted.op, krylov->shifted.M, krylov->unit, &krylov->pairs, krylov->work);
-}
-
 /* NaN counts as rough. */
 static double Roughest(const Pairs *pairs)
 {
@@ -77,7 +72,7 @@ static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double 
   Quest quest = {.box = box,
                  .hole = SurveyContinuum(job->survey),
                  .count = expected + 2,
-                 .room = 2 * expected + 18,
+                 .room = 2 * expected + (tolerance > 1e-9 ? 9 : 16),
                  .tolerance = tolerance};
   const PetscInt most = COMPLEX_SHIFTS ? 2 * quest.room : PetscMin(krylov->shifted.size, 8 * quest.room + 200);
 
@@ -87,12 +82,12 @@ static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double 
     quest.radius = BoxReach(box, quest.shift);
     if (krylov->choices.method) PetscCall(RunByCount(krylov, quest, outcome));
     else PetscCall(KrylovRun(krylov, &quest, outcome));
-    PetscCall(Measure(krylov));
+    PetscCall(KrylovMeasure(krylov, &krylov->pairs));
     if (*outcome == FOUND && (krylov->pairs.count != roots || Roughest(&krylov->pairs) > SMOOTH)) {
       const int count = krylov->pairs.count;
 
       PetscCall(KrylovComplete(krylov, outcome));
-      if (krylov->pairs.count > count) PetscCall(Measure(krylov));
+      if (krylov->pairs.count > count) PetscCall(KrylovMeasure(krylov, &krylov->pairs));
     }
     if (*outcome == SINGULAR) attempt++;
     else if (*outcome == FOUND || krylov->choices.ncv || krylov->choices.iterations || quest.room >= most) break;
@@ -124,9 +119,10 @@ static bool AllFollowed(const Pairs *coarse, const Pairs *fine, double drift)
 
 /* Follows the coarse grid's eigenvalues to the fine grid. None may drift as far as the margin by which the coarse
  * search exceeded the tile, or one from outside might have drifted in. */
-static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, double tolerance, Outcome *outcome)
+static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, bool fleeting, Outcome *outcome)
 {
   const Pairs *pairs = &coarse->pairs;
+  const double tolerance = coarse->quest.tolerance;
   /* The start has an error of order (k h)^p, and each further vector takes about half a digit from it. */
   const double error = pow(Roughest(pairs), coarse->shifted.op->scheme.p / 2.0);
   const int further = (int)fmin(pairs->count + 10, fmax(2, 2.5 * log10(error / tolerance) - 3));
@@ -136,7 +132,8 @@ static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, 
                        .count = pairs->count,
                        .room = pairs->count + further,
                        .tolerance = tolerance,
-                       .start = fine->work};
+                       .start = fine->work,
+                       .fleeting = fleeting};
 
   PetscFunctionBeginUser;
   fine->pairs.count = 0;
@@ -146,8 +143,8 @@ static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, 
     for (PetscInt i = 0; i < coarse->shifted.rows; i++) coarse->work[i] += pairs->vector[k][i];
   Prolong(coarse->shifted.op, coarse->work, Roughest(pairs) > SMOOTH, fine->shifted.op, fine->work);
   PetscCall(KrylovRun(fine, &quest, outcome));
-  if (*outcome == FOUND && AllFollowed(pairs, &fine->pairs, margin)) PetscCall(Measure(fine));
-  else *outcome = STALLED;
+  if (!AllFollowed(pairs, &fine->pairs, margin)) *outcome = STALLED;
+  if (*outcome == FOUND && !fleeting) PetscCall(KrylovMeasure(fine, &fine->pairs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,7 +169,7 @@ static PetscErrorCode SolveWarm(Group *group, Box box, double tolerance, Outcome
   double range[] = {finding, -finding};
 
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, range, 2, MPI_DOUBLE, MPI_MAX, group->comm));
-  if (range[0] + range[1] == 0) PetscCall(Follow(group->krylov, coarse, margin, tolerance, outcome));
+  if (range[0] + range[1] == 0) PetscCall(Follow(group->krylov, coarse, margin, !job->shelf, outcome));
   else *outcome = STALLED;
   PetscCall(KrylovDestroy(&coarse));
   PetscFunctionReturn(PETSC_SUCCESS);
