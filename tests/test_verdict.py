@@ -102,10 +102,10 @@ def test_round_trips_with_a_common_period(sbpspec):
 
 
 def test_modes_that_no_grid_can_hold(sbpspec):
-    """They vary by exp(40) along x."""
-    result = sbpspec("-a", -40, "-eps_nev", 4)
+    """They vary by exp(200) along x."""
+    result = sbpspec("-a", -200, "-eps_nev", 4)
     assert len(values(result, "physical")) == 0 and warned(result, "does not resolve")
-    assert result.json["growth_rate"] == pytest.approx(-20)
+    assert result.json["growth_rate"] == pytest.approx(-100)
 
 
 def test_a_grid_far_too_coarse(sbpspec):
