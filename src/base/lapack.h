@@ -15,9 +15,6 @@ void LAPACK(dgeev)(const char *jobvl, const char *jobvr, const PetscBLASInt *n, 
                    double *work, const PetscBLASInt *lwork, PetscBLASInt *info, size_t, size_t);
 void LAPACK(dsyev)(const char *jobz, const char *uplo, const PetscBLASInt *n, double *a, const PetscBLASInt *lda,
                    double *w, double *work, const PetscBLASInt *lwork, PetscBLASInt *info, size_t, size_t);
-void LAPACK(zheev)(const char *jobz, const char *uplo, const PetscBLASInt *n, Complex *a, const PetscBLASInt *lda,
-                   double *w, Complex *work, const PetscBLASInt *lwork, double *rwork, PetscBLASInt *info, size_t,
-                   size_t);
 void LAPACK(zgbtrf)(const PetscBLASInt *m, const PetscBLASInt *n, const PetscBLASInt *kl, const PetscBLASInt *ku,
                     Complex *ab, const PetscBLASInt *ldab, PetscBLASInt *ipiv, PetscBLASInt *info);
 void LAPACK(zgbtrs)(const char *trans, const PetscBLASInt *n, const PetscBLASInt *kl, const PetscBLASInt *ku,

@@ -24,10 +24,11 @@ static uint64_t HashExpression(uint64_t hash, const char *text)
   return HashText(hash, "");
 }
 
+/* Stored journals carry it, so that no release may change what goes into it. */
 PetscErrorCode StudyFingerprint(SbpProblem problem, const Plan *plan, uint64_t *fingerprint)
 {
   const uint64_t table = ProblemGetOrigin(problem).profile_hash; /* its content counts, and not its path */
-  uint64_t hash = HashBytes(HashText(HASH_START, SBPSPEC_VERSION), &table, sizeof table);
+  uint64_t hash = HashBytes(HASH_START, &table, sizeof table);
   const ProblemSetting *settings;
   int count;
 
@@ -64,7 +65,7 @@ static PetscErrorCode CheckSameStudy(const char *prefix, uint64_t fingerprint)
   json_decref(summary);
   json_decref(ours);
   CheckInput(same,
-             "-resume: the result at %s is from a different problem, sweep or version; repeat the options of that run, "
+             "-resume: the result at %s is from a different problem or sweep; repeat the options of that run, "
              "or choose another -output",
              prefix);
   PetscFunctionReturn(PETSC_SUCCESS);

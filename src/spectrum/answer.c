@@ -1,4 +1,6 @@
 /* The spectrum from start to end: foresee, list, label, and refine the grid until the accuracy is met. */
+#include <petscsf.h>
+
 #include "base/events.h"
 #include "base/memory.h"
 #include "spectrum/caveats.h"
@@ -213,6 +215,23 @@ static PetscErrorCode Solve(Solver *solver, Answer *answer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* -log_view needs the same events in the same order on all ranks, also on those that get no such work. */
+static PetscErrorCode RegisterEvents(void)
+{
+  PetscErrorCode (*const packages[])(void) = {ISInitializePackage,  PetscSFInitializePackage, VecInitializePackage,
+                                              MatInitializePackage, PCInitializePackage,      KSPInitializePackage,
+                                              RGInitializePackage,  DSInitializePackage,      BVInitializePackage,
+                                              STInitializePackage,  EPSInitializePackage};
+  const char *const ours[] = {"SbpVerdict", "SbpLabel", "SbpBandFactor"};
+  PetscLogEvent event;
+
+  PetscFunctionBeginUser;
+  for (size_t k = 0; k < sizeof packages / sizeof packages[0]; k++) PetscCall(packages[k]());
+  for (size_t k = 0; k < sizeof ours / sizeof ours[0]; k++)
+    PetscCall(PetscLogEventRegister(ours[k], PETSC_OBJECT_CLASSID, &event));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AnswerQuestion(MPI_Comm comm, const Waves *waves, const Question *question, Answer *answer)
 {
   Solver solver = {.comm = comm, .question = question, .count = question->count};
@@ -220,6 +239,7 @@ PetscErrorCode AnswerQuestion(MPI_Comm comm, const Waves *waves, const Question 
 
   PetscFunctionBeginUser;
   if (question->scheme.N == 0 && question->selection == IN_STRIP) solver.count = PetscMax(solver.count, LEAST_COUNT);
+  PetscCall(RegisterEvents());
   PetscCallMPI(MPI_Comm_rank(comm, &solver.rank));
   PetscCall(MemoryPerRank(comm, &solver.memory));
   PetscCall(SurveyCreate(waves, &solver.survey));

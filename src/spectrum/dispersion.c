@@ -84,14 +84,16 @@ double HighestFrequency(const Survey *survey, const Scheme *scheme)
          survey->spacing;
 }
 
+/* The closure for p = 5 keeps sawtooth modes drifting until its own modes lie far beyond them. */
 PetscInt CoarseN(const Survey *survey, const Scheme *scheme, Box box)
 {
   const double phase = Wavenumber(survey, BoxReach(box, survey->mean_rate)) * survey->slowest; /* of one crossing */
   const double kh = fmin(0.1, 0.02 * pow(phase / 15, 0.4)); /* the tolerance is relative, and so loosens with |s| */
-  const double clear = box.bottom < 0 ? ClearingN(survey, scheme, box.left - 0.4 * survey->spacing) : 0;
-  const double N = fmin(fmax(fmax(phase / kh, clear), 8 * LeastN(survey)), (double)scheme->N / 4);
+  const double clearing = ClearingN(survey, scheme, box.left - 0.2 * survey->spacing);
+  const double least = fmax(SawteethNear(survey, scheme, box.bottom) ? 15 * clearing : 0, 4 * LeastN(survey));
+  const double wanted = fmax(fmax(phase / kh, 8 * LeastN(survey)), fmax(least, box.bottom < 0 ? 1.2 * clearing : 0));
+  const double N = fmin(wanted, (double)scheme->N / 4);
 
-  if (scheme->p == 5 && SawteethNear(survey, scheme, box.bottom)) return 0; /* its closure keeps them drifting */
-  if (scheme->N < 4000 || N < fmax(phase / 0.11, 4 * LeastN(survey))) return 0;
+  if (scheme->N < 4000 || N < fmax(least, phase / (scheme->N > 20000 ? 0.2 : 0.11))) return 0;
   return 2 * (PetscInt)(N / 2) + scheme->N % 2;
 }

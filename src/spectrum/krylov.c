@@ -201,7 +201,7 @@ PetscErrorCode KrylovRun(Krylov *krylov, const Quest *quest, Outcome *outcome)
 
   PetscFunctionBeginUser;
   krylov->quest = *quest;
-  krylov->pairs.count = 0;
+  if (!quest->sequel) krylov->pairs.count = 0;
   krylov->seed = 0;
   *outcome = SINGULAR;
   if (!krylov->choices.solver) PetscCall(ShiftedFactor(&krylov->shifted, quest->shift, &singular));

@@ -6,10 +6,9 @@
 #include "reference/limit.h"
 #include "spectrum/dispersion.h"
 
-/* Roughness. Above the first a mode is too rough to be well resolved, above the second it has under five points to a
- * wavelength, and above the third it lies on the sawtooth branch of every stencil. A physical mode that shares its
- * eigenvalue with a sawtooth mixes with it up to about 1/2. */
-static const double RIPPLED = 0.1, ROUGH = 0.4, SAWTOOTH = 0.75, MIXED = 0.65;
+/* Roughness. Above the first a mode has under five points to a wavelength, and above the second it lies on the sawtooth
+ * branch of every stencil. A physical mode that shares its eigenvalue with a sawtooth mixes with it up to about 1/2. */
+static const double ROUGH = 0.4, SAWTOOTH = 0.75, MIXED = 0.65;
 
 typedef struct {
   int mode, partner;
@@ -139,7 +138,7 @@ static bool Spurious(const Labeller *labeller, const Mode *mode)
 
   if (BoxHas(SurveyContinuum(reference->survey), mode->s)) return false;
   if (reference->form == NO_EIGENVALUES) return true;
-  if (!labeller->adequate || !(mode->roughness > RIPPLED || labeller->flawless)) return false;
+  if (!labeller->adequate || !(mode->roughness > SMOOTH || labeller->flawless)) return false;
   if (frequency > reference->known.top) {
     const double band = fmax(0.5 * spacing, 2 * (labeller->tail - labeller->line));
 
@@ -264,6 +263,6 @@ void LabelByDrift(const Survey *survey, const Scheme *scheme, Mode *mode)
   const bool holds = mode->drift[0] < still && mode->drift[1] < still;
 
   if (fabs(cimag(mode->s)) > ResolvedFrequency(survey, scheme) || BoxHas(SurveyContinuum(survey), mode->s)) return;
-  if (holds && mode->roughness < RIPPLED) mode->label = SBP_PHYSICAL;
+  if (holds && mode->roughness < SMOOTH) mode->label = SBP_PHYSICAL;
   if (!holds && mode->roughness > SAWTOOTH) mode->label = SBP_SPURIOUS;
 }

@@ -174,3 +174,12 @@ PetscErrorCode PairsMeasure(const Operator *op, Mat M, double unit, Pairs *pairs
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+double PairsRoughness(const Pairs *pairs)
+{
+  double roughest = 0;
+
+  for (int k = 0; k < pairs->count; k++)
+    roughest = isnan(pairs->mode[k].roughness) ? 1 : fmax(roughest, pairs->mode[k].roughness);
+  return roughest;
+}

@@ -20,6 +20,8 @@ typedef struct {
   bool conjugate;    /* the eigenvector is the conjugate of that one */
 } Mode;
 
+static const double SMOOTH = 0.1; /* the most roughness of a mode with ten points to a wavelength */
+
 /* All zeros is the empty list. */
 typedef struct {
   int count;
@@ -70,3 +72,6 @@ typedef struct {
 /* Fills in the roughness and the residual of each pair. Where a smooth and a rough mode share an eigenvalue, it first
  * takes them apart. M is the operator as a Mat, unit is 1 / crossing time, work is a vector. Collective. */
 PetscErrorCode PairsMeasure(const Operator *op, Mat M, double unit, Pairs *pairs, Complex work[]);
+
+/* The roughness of the roughest; NaN counts as 1. */
+double PairsRoughness(const Pairs *pairs);

@@ -6,7 +6,9 @@ enum { LEAST_FREE = 4 }; /* vectors of the basis; with fewer a search makes no h
 
 bool QuestWants(const Quest *quest, Complex s)
 {
-  return BoxHas(quest->box, s) && !BoxHas(quest->hole, s) &&
+  for (int k = 0; quest->start && k < quest->goals->count; k++)
+    if (cabs(s - quest->goals->mode[k].s) < quest->margin) return true;
+  return !quest->start && BoxHas(quest->box, s) && !BoxHas(quest->hole, s) &&
          !(quest->radius > 0 && cabs(s - quest->shift) > quest->radius);
 }
 
@@ -59,7 +61,7 @@ static PetscErrorCode Stop(EPS eps, PetscInt its, PetscInt most, PetscInt conver
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Nearest first; from a start, those in the box come before all others. */
+/* Nearest first; from a start, those wanted come before all others. */
 static PetscErrorCode Compare(PetscScalar ar, PetscScalar ai, PetscScalar br, PetscScalar bi, PetscInt *order,
                               void *context)
 {

@@ -3,18 +3,21 @@
 
 #include <slepceps.h>
 
-#include "base/box.h"
+#include "spectrum/mode.h"
 
 typedef struct {
   Complex shift;
   Box box, hole; /* eigenvalues are wanted in the box and outside the hole */
   /* A run ends when it has met an eigenvalue beyond the radius, and so has all that are nearer. With radius 0 it ends
-   * when it has count eigenvalues: the nearest to the shift, or those in the box if there is a start. */
+   * when it has count eigenvalues: the nearest to the shift, or those wanted if there is a start. */
   double radius;
   int count;
   int room;             /* vectors in the Krylov basis */
   double tolerance;     /* relative to the distance from the shift */
   const Complex *start; /* a sum of approximate eigenvectors, or NULL */
+  const Pairs *goals;   /* with a start: what it is the sum of. Only eigenvalues near theirs are wanted, */
+  double margin;        /* this near */
+  bool sequel;          /* it adds to the pairs of the last run */
   bool fleeting;        /* eigenvectors are measured one by one as they come, and not kept */
 
   bool blocked,

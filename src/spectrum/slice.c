@@ -3,12 +3,10 @@
 #include "spectrum/slice.h"
 
 #include "spectrum/dispersion.h"
-#include "spectrum/prolong.h"
+#include "spectrum/follow.h"
 #include "spectrum/scalars.h"
 
 enum { MOST_SPLITS = 24, SHIFTS_TO_TRY = 4 };
-
-static const double SMOOTH = 0.1;
 
 void SplitTile(Box tile, Box parts[2])
 {
@@ -55,16 +53,6 @@ static PetscErrorCode RunByCount(Krylov *krylov, Quest quest, Outcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* NaN counts as rough. */
-static double Roughest(const Pairs *pairs)
-{
-  double roughest = 0;
-
-  for (int k = 0; k < pairs->count; k++)
-    roughest = isnan(pairs->mode[k].roughness) ? 1 : fmax(roughest, pairs->mode[k].roughness);
-  return roughest;
-}
-
 /* Searches the box from noise. Multiple eigenvalues are looked for unless what is found is just what the PDE has. */
 static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double tolerance, Outcome *outcome)
 {
@@ -83,7 +71,7 @@ static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double 
     if (krylov->choices.method) PetscCall(RunByCount(krylov, quest, outcome));
     else PetscCall(KrylovRun(krylov, &quest, outcome));
     PetscCall(KrylovMeasure(krylov, &krylov->pairs));
-    if (*outcome == FOUND && (krylov->pairs.count != roots || Roughest(&krylov->pairs) > SMOOTH)) {
+    if (*outcome == FOUND && (krylov->pairs.count != roots || PairsRoughness(&krylov->pairs) > SMOOTH)) {
       const int count = krylov->pairs.count;
 
       PetscCall(KrylovComplete(krylov, outcome));
@@ -94,57 +82,6 @@ static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double 
     else quest.room *= 2;
   }
   if (*outcome == SINGULAR) krylov->pairs.count = 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* One start vector cannot yield two eigenvectors of one eigenvalue. */
-static bool AllSimple(const Pairs *pairs, double distance)
-{
-  for (int i = 0; i < pairs->count; i++)
-    for (int j = 0; j < i; j++)
-      if (cabs(pairs->mode[i].s - pairs->mode[j].s) < distance) return false;
-  return true;
-}
-
-static bool AllFollowed(const Pairs *coarse, const Pairs *fine, double drift)
-{
-  for (int i = 0; i < coarse->count; i++) {
-    bool near = false;
-
-    for (int j = 0; j < fine->count; j++) near = near || cabs(coarse->mode[i].s - fine->mode[j].s) < drift;
-    if (!near) return false;
-  }
-  return fine->count >= coarse->count;
-}
-
-/* Follows the coarse grid's eigenvalues to the fine grid. None may drift as far as the margin by which the coarse
- * search exceeded the tile, or one from outside might have drifted in. */
-static PetscErrorCode Follow(Krylov *fine, const Krylov *coarse, double margin, bool fleeting, Outcome *outcome)
-{
-  const Pairs *pairs = &coarse->pairs;
-  const double tolerance = coarse->quest.tolerance;
-  /* The start has an error of order (k h)^p, and each further vector takes about half a digit from it. */
-  const double error = pow(Roughest(pairs), coarse->shifted.op->scheme.p / 2.0);
-  const int further = (int)fmin(pairs->count + 10, fmax(2, 2.5 * log10(error / tolerance) - 3));
-  const Quest quest = {.shift = coarse->quest.shift,
-                       .box = BoxPadded(coarse->quest.box, margin),
-                       .hole = EMPTY_BOX,
-                       .count = pairs->count,
-                       .room = pairs->count + further,
-                       .tolerance = tolerance,
-                       .start = fine->work,
-                       .fleeting = fleeting};
-
-  PetscFunctionBeginUser;
-  fine->pairs.count = 0;
-  if (pairs->count == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt i = 0; i < coarse->shifted.rows; i++) coarse->work[i] = 0;
-  for (int k = 0; k < pairs->count; k++)
-    for (PetscInt i = 0; i < coarse->shifted.rows; i++) coarse->work[i] += pairs->vector[k][i];
-  Prolong(coarse->shifted.op, coarse->work, Roughest(pairs) > SMOOTH, fine->shifted.op, fine->work);
-  PetscCall(KrylovRun(fine, &quest, outcome));
-  if (!AllFollowed(pairs, &fine->pairs, margin)) *outcome = STALLED;
-  if (*outcome == FOUND && !fleeting) PetscCall(KrylovMeasure(fine, &fine->pairs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,7 +101,7 @@ static PetscErrorCode SolveWarm(Group *group, Box box, double tolerance, Outcome
   PetscCall(KrylovCreate(PETSC_COMM_SELF, job->survey->waves, &scheme, &(Choices){0}, group->krylov->unit, &coarse));
   PetscCall(SolveCold(job, coarse, BoxPadded(box, margin), tolerance, outcome));
   const bool usable =
-      *outcome == FOUND && coarse->pairs.count >= RootsIn(job->roots, box) && AllSimple(&coarse->pairs, 1e-3 * margin);
+      *outcome == FOUND && coarse->pairs.count >= RootsIn(job->roots, box) && CanFollow(&coarse->pairs, margin);
   const double finding = usable ? coarse->pairs.count + creal(coarse->quest.shift) : INFINITY;
   double range[] = {finding, -finding};
 

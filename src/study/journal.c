@@ -74,7 +74,7 @@ PetscErrorCode JournalRead(FILE *file, const char *path, uint64_t fingerprint, i
   if (strncmp(line, heading, strlen(line)) != 0) {
     CheckInput(strncmp(line, title, strlen(title)) == 0, "-resume: %s is not a journal of sbpspec; move it away", path);
     CheckInput(false,
-               "-resume: %s is from a different problem, sweep or version; repeat the options of that run, or "
+               "-resume: %s is from a different problem or sweep; repeat the options of that run, or "
                "choose another -output",
                path);
   }
