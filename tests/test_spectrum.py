@@ -44,6 +44,15 @@ def test_a_start_from_a_coarse_grid_loses_nothing(sbpspec, case, p, N):
     assert max(row["residual"] for row in started.rows) < 1e-7
 
 
+def test_a_guess_at_the_physical_modes_hides_no_others(sbpspec):
+    """The strip reaches the sawtooth modes far to the left, which are ill-conditioned."""
+    grid = ("-case", "1b", "-p", 3, "-N", 600, "-R0", -0.8)
+    everything = values(sbpspec(*grid, "-full_spectrum"))
+    found = values(sbpspec(*grid, "-rg_interval_endpoints", "-22,2,-34,34", "-eps_nev", 999))
+    assert sum(found.real < 0) > 10
+    assert_same(found, everything[(everything.real > -22) & (abs(everything.imag) < 34)], 1e-3)
+
+
 @pytest.mark.parametrize("R0, RL", [(1, 1), (-1, 1), (3, 0.5), (2, -4)])
 def test_reflections_of_any_size_and_sign(sbpspec, R0, RL):
     result = sbpspec("-L", 3, "-speed", 2, "-R0", R0, "-RL", RL, "-eps_nev", 10)

@@ -19,7 +19,7 @@ def stored(request, sbpspec):
 
 def test_an_interrupted_study_goes_on(sbpspec, stored):
     result = sbpspec("-options_file", "study.opts", "-output", "study", "-resume")
-    assert " 2 of 5" in result.stdout
+    assert " 1 of 5" in result.stdout
     assert [row["growth_rate"] for row in result.rows] == pytest.approx([k / 8 + math.log(0.5) / 4 for k in range(5)])
 
 

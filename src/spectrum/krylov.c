@@ -65,6 +65,22 @@ static void FillWithNoise(Krylov *krylov)
   }
 }
 
+/* The noise stays far above the tolerance. The guessed eigenvalues then cannot converge until any other in the disc has
+ * shown itself, so the search is as complete as one from noise alone. The operator is all on this rank. */
+static void AddGuess(Krylov *krylov)
+{
+  const Complex *guess = krylov->quest.guess;
+  double noise = 0, signal = 0;
+
+  for (PetscInt i = 0; i < krylov->shifted.rows; i++) {
+    noise += Squared(krylov->work[i]);
+    signal += Squared(guess[i]);
+  }
+  const double factor = 1e4 * krylov->quest.tolerance * sqrt(signal / noise);
+
+  for (PetscInt i = 0; i < krylov->shifted.rows; i++) krylov->work[i] = guess[i] + factor * krylov->work[i];
+}
+
 /* The start vector goes through the solver first. That damps its high frequencies, which would otherwise linger in the
  * eigenvectors below the tolerance and be magnified by 1 / h in their residuals. */
 static PetscErrorCode SetStart(Krylov *krylov)
@@ -74,8 +90,9 @@ static PetscErrorCode SetStart(Krylov *krylov)
 
   PetscFunctionBeginUser;
   if (!start) FillWithNoise(krylov);
-  for (int k = 0; k < (start ? 1 : 2) && !krylov->choices.solver; k++)
-    PetscCall(ShiftedSolve(&krylov->shifted, start ? start : krylov->work, krylov->work));
+  if (!start && !krylov->choices.solver) PetscCall(ShiftedSolve(&krylov->shifted, krylov->work, krylov->work));
+  if (krylov->quest.guess) AddGuess(krylov);
+  if (!krylov->choices.solver) PetscCall(ShiftedSolve(&krylov->shifted, start ? start : krylov->work, krylov->work));
   PetscCall(VecCreateFromComplex(krylov->shifted.M, krylov->work, &vec));
   PetscCall(EPSSetInitialSpace(krylov->eps, 1, &vec));
   PetscCall(VecDestroy(&vec));

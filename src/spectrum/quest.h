@@ -17,6 +17,7 @@ typedef struct {
   const Complex *start; /* a sum of approximate eigenvectors, or NULL */
   const Pairs *goals;   /* with a start: what it is the sum of. Only eigenvalues near theirs are wanted, */
   double margin;        /* this near */
+  const Complex *guess; /* for a search: such a sum, to which noise is added; or NULL */
   bool sequel;          /* it adds to the pairs of the last run */
   bool fleeting;        /* eigenvectors are measured one by one as they come, and not kept */
 

@@ -2,8 +2,10 @@
  * fine grid that search is made on a coarse one, whose eigenvectors then start the fine run. */
 #include "spectrum/slice.h"
 
+#include "reference/closed_form.h"
 #include "spectrum/dispersion.h"
 #include "spectrum/follow.h"
+#include "spectrum/guess.h"
 #include "spectrum/scalars.h"
 
 enum { MOST_SPLITS = 24, SHIFTS_TO_TRY = 4 };
@@ -53,6 +55,28 @@ static PetscErrorCode RunByCount(Krylov *krylov, Quest quest, Outcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Searches the box from a guess at the PDE's modes in it and next to it. It has STALLED unless it finds just those. */
+static PetscErrorCode SolveFromGuess(const Job *job, Krylov *krylov, Quest quest, int roots, Outcome *outcome)
+{
+  const Survey *survey = job->survey;
+  const Complex lowest = ClosedFormLeader(survey).s;
+  Complex *guess;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(krylov->shifted.rows, &guess));
+  Guess(survey, krylov->shifted.op,
+        lowest + I * survey->spacing * floor((quest.box.bottom - cimag(lowest)) / survey->spacing), roots + 2, guess);
+  quest.shift = ChooseShift(job, quest.box, 0);
+  quest.radius = BoxReach(quest.box, quest.shift);
+  quest.room = roots + 14;
+  quest.guess = guess;
+  PetscCall(KrylovRun(krylov, &quest, outcome));
+  PetscCall(PetscFree(guess));
+  PetscCall(KrylovMeasure(krylov, &krylov->pairs));
+  if (krylov->pairs.count != roots || PairsRoughness(&krylov->pairs) > SMOOTH) *outcome = STALLED;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Searches the box from noise. Multiple eigenvalues are looked for unless what is found is just what the PDE has. */
 static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double tolerance, Outcome *outcome)
 {
@@ -65,6 +89,11 @@ static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double 
   const PetscInt most = COMPLEX_SHIFTS ? 2 * quest.room : PetscMin(krylov->shifted.size, 8 * quest.room + 200);
 
   PetscFunctionBeginUser;
+  if (roots >= 4 && box.bottom > 0 && !ChoicesLimit(&krylov->choices) && !krylov->choices.tolerance &&
+      CanGuess(job->survey, &krylov->shifted, box.top)) {
+    PetscCall(SolveFromGuess(job, krylov, quest, roots, outcome));
+    if (*outcome == FOUND) PetscFunctionReturn(PETSC_SUCCESS);
+  }
   for (int attempt = 0; attempt < SHIFTS_TO_TRY;) {
     quest.shift = ChooseShift(job, box, attempt);
     quest.radius = BoxReach(box, quest.shift);
