@@ -48,7 +48,7 @@ def test_a_guess_at_the_physical_modes_hides_no_others(sbpspec):
     """The strip reaches the sawtooth modes far to the left, which are ill-conditioned."""
     grid = ("-case", "1b", "-p", 3, "-N", 600, "-R0", -0.8)
     everything = values(sbpspec(*grid, "-full_spectrum"))
-    found = values(sbpspec(*grid, "-rg_interval_endpoints", "-22,2,-34,34", "-eps_nev", 999))
+    found = values(sbpspec(*grid, "-rg_interval_endpoints", "-22,2,-34,34", "-eps_nev", 200))
     assert sum(found.real < 0) > 10
     assert_same(found, everything[(everything.real > -22) & (abs(everything.imag) < 34)], 1e-3)
 

@@ -1,4 +1,4 @@
-"""What a release wrote opens in every later one. The files in tests/stored are never changed; a new format adds some."""
+"""What a release wrote opens in every later one. Files in tests/stored never change; a new format adds some."""
 import csv
 import json
 import math
