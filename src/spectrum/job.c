@@ -38,7 +38,7 @@ PetscErrorCode JobPlan(Job *job, int count, bool one_shift, double memory)
   PetscCall(PetscSNPrintf(what, sizeof what, "-N %" PetscInt_FMT " with -eps_nev %d%s", job->scheme.N, count,
                           job->shelf ? " and -save_fields" : ""));
   PetscCall(MemoryCheck(BytesPerRank(job, size / job->groups, job->slice) + kept, memory, what,
-                        job->groups > 1 ? "Lower -N or -partitions." : "Lower -N, or use more nodes."));
+                        job->groups > 1 ? "lower -N or -partitions" : "lower -N, or use more nodes"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -59,9 +59,9 @@ PetscErrorCode ListingCheck(MPI_Comm comm, const Survey *survey, const Question 
   }
   PetscCall(PetscSNPrintf(what, sizeof what, "-full_spectrum with -N %" PetscInt_FMT, scheme->N));
   PetscCall(MemoryCheck(FullSpectrumBytes(survey->waves->m, scheme->N) * (question->vectors ? 2 : 1), memory, what,
-                        "Lower -N, or leave out -full_spectrum."));
+                        "lower -N, or leave out -full_spectrum"));
   CheckInput(Unknowns(survey, scheme) <= MOST_FOR_LAPACK,
-             "%s has more than %d unknowns. Lower -N, or leave out -full_spectrum.", what, MOST_FOR_LAPACK);
+             "%s has more than %d unknowns; lower -N, or leave out -full_spectrum", what, MOST_FOR_LAPACK);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
