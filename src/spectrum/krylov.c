@@ -292,7 +292,7 @@ PetscErrorCode KrylovComplete(Krylov *krylov, Outcome *outcome)
   for (int known = 0; known < krylov->pairs.count || *outcome == STALLED;) {
     if (*outcome == STALLED) {
       if (krylov->quest.room > LEAST_ROOM + 2 * first || krylov->quest.room >= krylov->shifted.size - known ||
-          krylov->choices.ncv || krylov->choices.iterations)
+          krylov->choices.ncv)
         break;
       krylov->quest.room *= 2;
       krylov->pairs.count = known;

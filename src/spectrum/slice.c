@@ -107,7 +107,7 @@ static PetscErrorCode SolveCold(const Job *job, Krylov *krylov, Box box, double 
       if (krylov->pairs.count > count) PetscCall(KrylovMeasure(krylov, &krylov->pairs));
     }
     if (*outcome == SINGULAR) attempt++;
-    else if (*outcome == FOUND || krylov->choices.ncv || krylov->choices.iterations || quest.room >= most) break;
+    else if (*outcome == FOUND || krylov->choices.ncv || quest.room >= most) break;
     else quest.room *= 2;
   }
   if (*outcome == SINGULAR) krylov->pairs.count = 0;
