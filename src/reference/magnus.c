@@ -1,6 +1,6 @@
 #include "reference/magnus.h"
 
-UNROLLED void Commutator(int n, const Complex A[], const Complex B[], Complex C[])
+INLINED void Commutator(int n, const Complex A[], const Complex B[], Complex C[])
 {
   if (n == 2) {
     C[0] = A[1] * B[2] - B[1] * A[2];
@@ -18,7 +18,7 @@ UNROLLED void Commutator(int n, const Complex A[], const Complex B[], Complex C[
     }
 }
 
-UNROLLED void Exponent(int n, double h, const Complex M[], Complex exponent[])
+INLINED void Exponent(int n, double h, const Complex M[], Complex exponent[])
 {
   const int entries = n * n;
   const Complex *first = M, *middle = M + entries, *last = M + 2 * entries;
@@ -77,7 +77,7 @@ static const double ODD[12] = {1,
                                1 / 25852016738884976640000.};
 
 /* A real polynomial at z by Knuth's rule, which divides it by the real quadratic that has the root z. */
-UNROLLED Complex Polynomial(const double c[12], Complex z)
+INLINED Complex Polynomial(const double c[12], Complex z)
 {
   const double sum = 2 * creal(z), product = Squared(z);
   double a = c[11], b = c[10];

@@ -3,9 +3,7 @@
 #pragma once
 
 #include "base/dense.h"
-
-/* For functions of n that are compiled a second time for n = 2, the common case. */
-#define UNROLLED static inline __attribute__((always_inline))
+#include "base/simd.h"
 
 /* The three Gauss points of a step, as fractions of it. */
 static inline double MagnusNode(int k)

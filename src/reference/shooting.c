@@ -54,7 +54,7 @@ static void AddStillResponse(const Loops *loops, const double node[], Complex s,
 }
 
 /* M = speed^-1 (coupling - s) at a node, for the n components that move among all in the loops. */
-UNROLLED void Slope(int n, int all, const double node[], Complex s, Complex M[])
+INLINED void Slope(int n, int all, const double node[], Complex s, Complex M[])
 {
 #pragma GCC unroll 2
   for (int i = 0; i < n; i++) {
@@ -63,11 +63,11 @@ UNROLLED void Slope(int n, int all, const double node[], Complex s, Complex M[])
   }
 }
 
-/* The step's propagator is exp(*mean) E^repeats. */
-static double Propagator(const Loops *loops, const double step[], Complex s, Complex *mean, Complex E[])
+/* The step's propagator is the exponential of this. */
+static void StepExponent(const Loops *loops, const double step[], Complex s, Complex exponent[])
 {
   const int n = loops->moving;
-  Complex M[3 * MAX_ENTRIES], exponent[MAX_ENTRIES];
+  Complex M[3 * MAX_ENTRIES];
 
   for (int k = 0; k < 3; k++) {
     const double *node = &step[1 + k * NodeSize(loops)];
@@ -77,7 +77,47 @@ static double Propagator(const Loops *loops, const double step[], Complex s, Com
     if (loops->count > n) AddStillResponse(loops, node, s, &M[k * n * n]);
   }
   MagnusExponent(n, step[0], M, exponent);
-  return MagnusExponential(n, exponent, mean, E);
+}
+
+/* If all components move, s enters M linearly and on the diagonal alone, and the exponent is a real cubic in s. A mesh
+ * then keeps its coefficients in place of the step. */
+static bool IsCubic(const Loops *loops)
+{
+  return loops->count == loops->moving;
+}
+
+static size_t KeptSize(const Loops *loops)
+{
+  return (size_t)(IsCubic(loops) ? 4 * loops->count * loops->count : StepSize(loops));
+}
+
+/* The cubic is in s / radius. On the imaginary axis its even and odd terms do not mix, and so neither do their
+ * rounding errors. */
+static void Keep(const Loops *loops, const double step[], double radius, double kept[])
+{
+  Complex zero[MAX_ENTRIES], half[MAX_ENTRIES], whole[MAX_ENTRIES];
+
+  if (!IsCubic(loops)) {
+    memcpy(kept, step, sizeof(double) * KeptSize(loops));
+    return;
+  }
+  StepExponent(loops, step, 0, zero);
+  StepExponent(loops, step, I * radius / 2, half);
+  StepExponent(loops, step, I * radius, whole);
+  for (int e = 0; e < loops->count * loops->count; e++, kept += 4) {
+    kept[0] = creal(zero[e]);
+    kept[2] = creal(zero[e]) - creal(whole[e]);
+    kept[3] = (2 * cimag(half[e]) - cimag(whole[e])) * 4 / 3;
+    kept[1] = cimag(whole[e]) + kept[3];
+  }
+}
+
+INLINED void Cubics(int count, const double c[], Complex z, Complex values[])
+{
+  const Complex square = z * z, cube = square * z;
+
+#pragma GCC unroll 4
+  for (int e = 0; e < count; e++, c += 4) values[e] = c[0] + c[1] * z + (c[2] * square + c[3] * cube);
 }
 
 /* How strongly the step's components are coupled. Weak coupling is still wanted to full relative accuracy, since it
@@ -103,11 +143,13 @@ static bool Accurate(const Survey *survey, const double *const steps[3], Complex
 {
   const int n = survey->loops.moving;
   const double weight = CouplingWeight(survey, steps[0]);
-  Complex E[3][MAX_ENTRIES], mean[3], halves[MAX_ENTRIES];
+  Complex E[3][MAX_ENTRIES], mean[3], exponent[MAX_ENTRIES], halves[MAX_ENTRIES];
   double error = 0, size = 0;
 
-  for (int k = 0; k < 3; k++)
-    if (Propagator(&survey->loops, steps[k], s, &mean[k], E[k]) != 1) return false;
+  for (int k = 0; k < 3; k++) {
+    StepExponent(&survey->loops, steps[k], s, exponent);
+    if (MagnusExponential(n, exponent, &mean[k], E[k]) != 1) return false;
+  }
   SmallProduct(n, n, E[2], E[1], halves);
   for (int e = 0; e < n * n; e++) {
     error += Squared((halves[e] - E[0][e]) / (e % (n + 1) ? weight : 1));
@@ -155,11 +197,12 @@ static bool ClearOfPoles(const Survey *survey, const double *const steps[3], dou
          Accurate(survey, steps, hole.left, tolerance);
 }
 
-/* Appends steps from a to b that are accurate at s. */
-static PetscErrorCode Subdivide(Shooter *shooter, Mesh *mesh, double a, double b, Complex s, double tolerance)
+/* Appends steps from a to b that are accurate at the mesh's highest frequency. */
+static PetscErrorCode Subdivide(Shooter *shooter, Mesh *mesh, double a, double b, double tolerance)
 {
   const Survey *survey = shooter->survey;
-  const int size = StepSize(&survey->loops);
+  const size_t size = KeptSize(&survey->loops);
+  const Complex s = I * mesh->radius;
   const double middle = (a + b) / 2;
   double whole[MAX_STEP_DATA], first[MAX_STEP_DATA], second[MAX_STEP_DATA];
   const double *const steps[3] = {whole, first, second};
@@ -173,12 +216,11 @@ static PetscErrorCode Subdivide(Shooter *shooter, Mesh *mesh, double a, double b
   if (b - a < 1e-12 * survey->waves->L || ConstantOver(&survey->loops, steps) ||
       (ShortEnough(&survey->loops, whole, s) && Accurate(survey, steps, s, tolerance) &&
        ClearOfPoles(survey, steps, tolerance))) {
-    PetscCall(Grow(&mesh->data, mesh->steps, sizeof(double) * (size_t)size));
-    PetscCall(PetscArraycpy(&mesh->data[(size_t)size * (size_t)mesh->steps], whole, size));
-    mesh->steps++;
+    PetscCall(Grow(&mesh->data, mesh->steps, sizeof(double) * size));
+    Keep(&survey->loops, whole, mesh->radius, &mesh->data[size * (size_t)mesh->steps++]);
   } else {
-    PetscCall(Subdivide(shooter, mesh, a, middle, s, tolerance));
-    PetscCall(Subdivide(shooter, mesh, middle, b, s, tolerance));
+    PetscCall(Subdivide(shooter, mesh, a, middle, tolerance));
+    PetscCall(Subdivide(shooter, mesh, middle, b, tolerance));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -196,8 +238,9 @@ static PetscErrorCode MeshFor(Shooter *shooter, Complex s, Grade grade, Mesh **m
   PetscFunctionBeginUser;
   *mesh = &shooter->mesh[grade][octave];
   if ((*mesh)->steps) PetscFunctionReturn(PETSC_SUCCESS);
+  (*mesh)->radius = ldexp(lowest, octave);
   for (int k = 0; k < survey->panels; k++)
-    PetscCall(Subdivide(shooter, *mesh, survey->edges[k], survey->edges[k + 1], I * ldexp(lowest, octave), tolerance));
+    PetscCall(Subdivide(shooter, *mesh, survey->edges[k], survey->edges[k + 1], tolerance));
   if (shooter->work > shooter->budget) {
     PetscCall(PetscFree((*mesh)->data));
     (*mesh)->steps = 0;
@@ -228,15 +271,20 @@ static double Orthonormalize(int n, int columns, Complex Y[])
 }
 
 /* Carries Y from 0 to L, and returns the logarithm of the factor that it took out. */
-static Complex Carry(Shooter *shooter, const Mesh *mesh, Complex s, Complex Y[])
+INLINED Complex Carry(int n, int columns, Shooter *shooter, const Mesh *mesh, Complex s, Complex Y[])
 {
   const Loops *loops = &shooter->survey->loops;
-  const int n = loops->moving, columns = loops->left, period = columns > 1 ? 1 : 16;
-  Complex logarithm = 0, mean, E[MAX_ENTRIES], next[MAX_ENTRIES];
+  const int period = columns > 1 ? 1 : 16;
+  const Complex z = s / mesh->radius;
+  Complex logarithm = 0, mean, exponent[MAX_ENTRIES], E[MAX_ENTRIES], next[MAX_ENTRIES];
   long products = 0;
 
   for (int k = 0; k < mesh->steps; k++) {
-    const double repeats = Propagator(loops, &mesh->data[(size_t)StepSize(loops) * (size_t)k], s, &mean, E);
+    const double *kept = &mesh->data[KeptSize(loops) * (size_t)k];
+
+    if (IsCubic(loops)) Cubics(n * n, kept, z, exponent);
+    else StepExponent(loops, kept, s, exponent);
+    const double repeats = MagnusExponential(n, exponent, &mean, E);
 
     shooter->work += StepWork(loops) * (0.9 + 0.1 * fmin(repeats, 1e7));
     if (!(repeats < 1e7)) return NAN;
@@ -265,7 +313,7 @@ PetscErrorCode ShooterLog(Shooter *shooter, Complex s, Grade grade, Complex *log
   if (shooter->work > shooter->budget) PetscFunctionReturn(PETSC_SUCCESS);
   for (int i = 0; i < n; i++)
     for (int j = 0; j < left; j++) Y[i * left + j] = i < left ? i == j : loops->reflection[i * n + j];
-  *logarithm = Carry(shooter, mesh, s, Y);
+  *logarithm = n == 2 && left == 1 ? Carry(2, 1, shooter, mesh, s, Y) : Carry(n, left, shooter, mesh, s, Y);
   for (int i = 0; i < left; i++) {
     for (int k = left; k < n; k++)
       for (int j = 0; j < left; j++) Y[i * left + j] -= loops->reflection[i * n + k] * Y[k * left + j];

@@ -16,12 +16,13 @@ static inline double ShootingRange(const Survey *survey)
 
 typedef struct {
   int steps;
-  double *data; /* for each step: its length, then slowness and coupling at its three nodes */
+  double radius; /* it serves |s| up to this */
+  double *data;  /* what is kept of each step */
 } Mesh;
 
 typedef struct {
   const Survey *survey;
-  double work;                /* so far, counted in steps of a 2 x 2 system: about 1e7 a second */
+  double work;                /* so far, counted in steps of a 2 x 2 system: about 2e7 a second */
   double budget;              /* once the work passes it, D is NaN */
   Mesh mesh[GRADES][OCTAVES]; /* for each doubling of |s|, built on first use */
 } Shooter;

@@ -3,17 +3,10 @@
  * is m such runs of unknowns. */
 #include "scheme/kernel.h"
 
-#define INLINE static inline __attribute__((always_inline))
+#include "base/simd.h"
 
-/* One binary serves every node of a mixed cluster: the loader picks the version that the processor can run. */
-#if defined(__x86_64__) && defined(__GLIBC__) && __has_attribute(target_clones)
-#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))
-#else
-#define FOR_EACH_PROCESSOR
-#endif
-
-INLINE void SetTransport(int p, ptrdiff_t m, const double *restrict central, const double *restrict speed,
-                         const double *restrict w, double *restrict y)
+INLINED void SetTransport(int p, ptrdiff_t m, const double *restrict central, const double *restrict speed,
+                          const double *restrict w, double *restrict y)
 {
   for (int n = 0; n < KERNEL_BLOCK; n++) {
     double sum = 0;
@@ -28,8 +21,8 @@ INLINE void SetTransport(int p, ptrdiff_t m, const double *restrict central, con
   }
 }
 
-INLINE void AddDissipation(int p, ptrdiff_t m, const double *restrict delta, const double *restrict damping,
-                           const double *restrict w, double *restrict y)
+INLINED void AddDissipation(int p, ptrdiff_t m, const double *restrict delta, const double *restrict damping,
+                            const double *restrict w, double *restrict y)
 {
   for (int r = 0; r <= p; r++) {
     for (int n = 0; n < KERNEL_BLOCK; n++) {
@@ -42,7 +35,7 @@ INLINE void AddDissipation(int p, ptrdiff_t m, const double *restrict delta, con
   }
 }
 
-INLINE void AddLocal(ptrdiff_t m, const double *restrict local, const double *restrict w, double *restrict y)
+INLINED void AddLocal(ptrdiff_t m, const double *restrict local, const double *restrict w, double *restrict y)
 {
   for (int i = 0; i < KERNEL_BLOCK; i++) {
 #pragma GCC unroll 2
@@ -57,8 +50,8 @@ INLINE void AddLocal(ptrdiff_t m, const double *restrict local, const double *re
 }
 
 /* The last block overlaps the one before it, so that none is short. */
-INLINE void ApplyBlocks(int p, ptrdiff_t m, const Operator *op, PetscInt from, PetscInt to, const double w[],
-                        double y[])
+INLINED void ApplyBlocks(int p, ptrdiff_t m, const Operator *op, PetscInt from, PetscInt to, const double w[],
+                         double y[])
 {
   for (PetscInt i = from; i < to; i += KERNEL_BLOCK) {
     const ptrdiff_t block = m * PetscMin(i, to - KERNEL_BLOCK);
@@ -71,13 +64,13 @@ INLINE void ApplyBlocks(int p, ptrdiff_t m, const Operator *op, PetscInt from, P
   }
 }
 
-INLINE void ApplyOrder(int p, const Operator *op, PetscInt from, PetscInt to, const double w[], double y[])
+INLINED void ApplyOrder(int p, const Operator *op, PetscInt from, PetscInt to, const double w[], double y[])
 {
   if (op->waves->m == 2) ApplyBlocks(p, 2, op, from, to, w, y);
   else ApplyBlocks(p, op->waves->m, op, from, to, w, y);
 }
 
-FOR_EACH_PROCESSOR static void Apply(const Operator *op, PetscInt from, PetscInt to, const double w[], double y[])
+ALSO_FOR("avx2") static void Apply(const Operator *op, PetscInt from, PetscInt to, const double w[], double y[])
 {
   switch (op->scheme.p) {
   case 2: ApplyOrder(2, op, from, to, w, y); break;

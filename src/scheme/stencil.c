@@ -79,17 +79,22 @@ static PetscErrorCode Apply(const Stencil *stencil, const double w[], double y[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* M is real, so it acts on the real and the imaginary part in turn. */
+/* M is real, so it acts on the real and the imaginary part in turn. They wait in y, one after the other. */
 static PetscErrorCode ApplyToParts(const Stencil *stencil, const double w[], double y[])
 {
   const ptrdiff_t size = stencil->size;
-  double *part = stencil->scratch, *image = part + size;
+  double *image = stencil->scratch;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < DOUBLES_PER_SCALAR; k++) {
-    for (ptrdiff_t n = 0; n < size; n++) part[n] = w[n * DOUBLES_PER_SCALAR + k];
-    PetscCall(Apply(stencil, part, image));
-    for (ptrdiff_t n = 0; n < size; n++) y[n * DOUBLES_PER_SCALAR + k] = image[n];
+  for (ptrdiff_t n = 0; n < size; n++) {
+    y[n] = w[2 * n];
+    y[size + n] = w[2 * n + 1];
+  }
+  PetscCall(Apply(stencil, y, image));
+  PetscCall(Apply(stencil, y + size, image + size));
+  for (ptrdiff_t n = 0; n < size; n++) {
+    y[2 * n] = image[n];
+    y[2 * n + 1] = image[size + n];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

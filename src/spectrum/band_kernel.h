@@ -1,40 +1,16 @@
-/* The arithmetic that the elimination and its sweeps share. A complex number is one 128-bit vector, which x86-64 and
- * ARM both have. Each step reads what the step before it wrote, one place further on: a wider load would straddle
- * two recent stores, and wait for both to reach the cache. */
+/* The arithmetic that the elimination and its sweeps share. It takes one complex number at a time: each step reads what
+ * the step before it wrote, one place further on, and a wider load would straddle two recent stores and wait for both
+ * to reach the cache. */
 #pragma once
 
 #include <stdint.h>
 
-#include "base/base.h"
-
-/* A hot loop is also compiled with fused multiply-adds, and the loader picks the version that the node can run. */
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
-#if __has_attribute(target_clones)
-#define CLONED __attribute__((target_clones("fma", "default")))
-#endif
-#endif
-#if !defined(CLONED)
-#define CLONED
-#endif
-/* What a cloned function calls must be part of it, to be cloned too. */
-#define INLINED static inline __attribute__((always_inline))
-
-typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
+#include "base/simd.h"
 
 /* The number that lies a coded distance after z. */
 INLINED Pair *At(Pair *z, size_t code)
 {
   return (Pair *)((double *)z + code);
-}
-
-INLINED Pair Swapped(Pair z)
-{
-  return (Pair){z[1], z[0]};
-}
-
-INLINED Pair Times(Pair a, Pair b)
-{
-  return a * b[0] + Swapped(a) * (Pair){-b[1], b[1]};
 }
 
 /* Exchanges column[0] with the entry at the pivot's coded distance, and returns the latter. column[0] is stale. */

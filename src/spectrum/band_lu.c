@@ -267,7 +267,7 @@ INLINED bool Eliminate(Window w, bool reflects)
 }
 
 /* Compiled once for each kind of step. */
-CLONED static bool EliminateAll(const Window *w)
+ALSO_FOR("fma") static bool EliminateAll(const Window *w)
 {
   return w->lu->border > 0 ? Eliminate(*w, true) : Eliminate(*w, false);
 }

@@ -13,7 +13,7 @@ INLINED void Prefetch(const Pair *values, intptr_t ahead)
 }
 
 /* y holds the rows up to depth; the others are fetched from b just before a step can change them. */
-CLONED static void SweepLower(const BandLU *lu, const Pair b[], Pair y[])
+ALSO_FOR("fma") static void SweepLower(const BandLU *lu, const Pair b[], Pair y[])
 {
   const Pair *values = (const Pair *)lu->lower.values;
   const uint16_t *codes = lu->lower.codes;
@@ -34,7 +34,7 @@ CLONED static void SweepLower(const BandLU *lu, const Pair b[], Pair y[])
 }
 
 /* Each sum takes the newest unknown last, so that only its last term waits for the step before. */
-CLONED static void SweepUpper(const BandLU *lu, Pair y[], Pair x[])
+ALSO_FOR("fma") static void SweepUpper(const BandLU *lu, Pair y[], Pair x[])
 {
   const Pair *values = (const Pair *)lu->upper_end.values;
   const uint16_t *codes = lu->upper_end.codes;

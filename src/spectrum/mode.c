@@ -1,5 +1,6 @@
 #include "spectrum/mode.h"
 
+#include "base/simd.h"
 #include "spectrum/scalars.h"
 
 const char *const SbpLabelNames[] = {"physical", "spurious", "unresolved"};
@@ -145,21 +146,23 @@ static PetscErrorCode Unmix(const Operator *op, Complex x[], Complex y[])
 static PetscErrorCode Measure(const Operator *op, Mat M, double unit, const Complex x[], Complex work[], Mode *mode)
 {
   const int m = op->waves->m;
-  const Complex s = mode->s;
-  double norm = 0, rough = 0, residual = 0;
+  const Pair *w = (const Pair *)x, *image = (const Pair *)work, s = {creal(mode->s), cimag(mode->s)};
+  Pair norm = {0, 0}, rough = {0, 0}, residual = {0, 0};
 
   PetscFunctionBeginUser;
   PetscCall(MatMultComplex(M, x, work));
-  for (PetscInt i = 0, rows = LocalRows(op); i < rows; i++) {
-    norm += Squared(x[i]);
-    residual += Squared(work[i] - s * x[i]);
-    if (i >= m) rough += Squared(x[i] - x[i - m]);
+  for (ptrdiff_t i = 0, rows = LocalRows(op); i < rows; i++) {
+    const Pair miss = image[i] - Times(w[i], s), jump = w[i] - w[i < m ? i : i - m];
+
+    norm += w[i] * w[i];
+    rough += jump * jump;
+    residual += miss * miss;
   }
-  double sums[] = {norm, rough, residual};
+  double sums[] = {norm[0] + norm[1], rough[0] + rough[1], residual[0] + residual[1]};
 
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPI_DOUBLE, MPI_SUM, op->comm));
   mode->roughness = sums[1] / (4 * sums[0]);
-  mode->residual = sqrt(sums[2] / sums[0]) / fmax(cabs(s), unit);
+  mode->residual = sqrt(sums[2] / sums[0]) / fmax(cabs(mode->s), unit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,7 @@
 #include "spectrum/prolong.h"
 
+#include "base/simd.h"
+
 enum { NODES = 8 };
 
 /* Lagrange's weights at t for the nodes 0, 1, ..., 7. */
@@ -9,11 +11,13 @@ static void Weights(double t, double weights[NODES])
                                       -1 / 144.,  1 / 240., -1 / 720., 1 / 5040.};
   double product = 1;
 
+#pragma GCC unroll 8
   for (int j = 0; j < NODES; j++) {
     weights[j] = scale[j] * product;
     product *= t - j;
   }
   product = 1;
+#pragma GCC unroll 8
   for (int j = NODES - 1; j >= 0; j--) {
     weights[j] *= product;
     product *= t - j;
@@ -29,15 +33,16 @@ void Prolong(const Operator *coarse, const Complex x[], bool sawteeth, const Ope
     const PetscInt parity = sawteeth ? i % 2 : 0, last = (coarse->scheme.N - parity) / stride - (NODES - 1);
     const double place = ((double)i * ratio - (double)parity) / stride;
     const PetscInt first = PetscMax(0, PetscMin((PetscInt)place - (NODES / 2 - 1), last));
-    const Complex *nodes = &x[(first * stride + parity) * m];
+    const Pair *nodes = (const Pair *)&x[(first * stride + parity) * m];
     double weights[NODES];
 
     Weights(place - (double)first, weights);
     for (int k = 0; k < m; k++) {
-      Complex sum = 0;
+      Pair sum = {0, 0};
 
+#pragma GCC unroll 8
       for (int j = 0; j < NODES; j++) sum += weights[j] * nodes[j * stride * m + k];
-      y[(i - fine->first) * m + k] = sum;
+      ((Pair *)y)[(i - fine->first) * m + k] = sum;
     }
   }
 }
