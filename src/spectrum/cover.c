@@ -49,7 +49,21 @@ static PetscErrorCode AddTile(const Job *job, Box strip, Box tile, Tiles *tiles)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Rows of equal height, as many for each group. The row on the real axis is mirrored, and so counts twice. */
+/* Moves a cut away from the PDE's eigenvalues within reach: one next to it would be computed on both sides. */
+static double ClearCut(const Roots *roots, double cut, double reach)
+{
+  double below = cut - reach, above = cut + reach;
+
+  for (int k = 0; k < roots->count; k++) {
+    const double frequency = cimag(roots->root[k].s);
+
+    if (frequency <= cut) below = fmax(below, frequency);
+    else above = fmin(above, frequency);
+  }
+  return 0.513 * below + 0.487 * above;
+}
+
+/* Rows of nearly equal height, as many for each group. The row on the real axis is mirrored, and so counts twice. */
 static PetscErrorCode LayTiles(const Job *job, Box stretch, Tiles *tiles)
 {
   const double gap = job->survey->grid_spacing / EigenvaluesPerRoot(job, cimag(BoxCentre(stretch))),
@@ -62,7 +76,9 @@ static PetscErrorCode LayTiles(const Job *job, Box stretch, Tiles *tiles)
   tiles->count = 0;
   if (!COMPLEX_SHIFTS) PetscCall(AddTile(job, stretch, (Box){stretch.left, stretch.right, 0, stretch.top}, tiles));
   for (int k = 1; k <= rows && COMPLEX_SHIFTS; k++) {
-    row.top = k == rows ? stretch.top : stretch.bottom + BoxHeight(stretch) * (k - half) / (rows - half);
+    const double height = BoxHeight(stretch) / (rows - half), cut = stretch.bottom + (k - half) * height;
+
+    row.top = k == rows ? stretch.top : ClearCut(job->roots, cut, fmin(gap, height / 2));
     for (int j = 0, count = BoxWithout(row, SurveyContinuum(job->survey), parts); j < count; j++)
       PetscCall(AddTile(job, stretch, parts[j], tiles));
     row.bottom = row.top;
