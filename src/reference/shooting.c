@@ -20,6 +20,7 @@ static double StepWork(const Loops *loops)
   return loops->count == 2 ? 1 : 2 + loops->count * loops->count * loops->count / 8.0;
 }
 
+/* A step is its length, then slowness and coupling at each of its three nodes. */
 static void SampleStep(const Survey *survey, double a, double b, double step[])
 {
   const Loops *loops = &survey->loops;
@@ -79,16 +80,16 @@ static void StepExponent(const Loops *loops, const double step[], Complex s, Com
   MagnusExponent(n, step[0], M, exponent);
 }
 
-/* If all components move, s enters M linearly and on the diagonal alone, and the exponent is a real cubic in s. A mesh
- * then keeps its coefficients in place of the step. */
-static bool IsCubic(const Loops *loops)
+static bool AllMove(const Loops *loops)
 {
   return loops->count == loops->moving;
 }
 
+/* If all components move, s enters M linearly and on the diagonal alone, and the exponent is a real cubic in s. A mesh
+ * then keeps its coefficients in place of the step. */
 static size_t KeptSize(const Loops *loops)
 {
-  return (size_t)(IsCubic(loops) ? 4 * loops->count * loops->count : StepSize(loops));
+  return (size_t)(AllMove(loops) ? 4 * loops->count * loops->count : StepSize(loops));
 }
 
 /* The cubic is in s / radius. On the imaginary axis its even and odd terms do not mix, and so neither do their
@@ -97,7 +98,7 @@ static void Keep(const Loops *loops, const double step[], double radius, double 
 {
   Complex zero[MAX_ENTRIES], half[MAX_ENTRIES], whole[MAX_ENTRIES];
 
-  if (!IsCubic(loops)) {
+  if (!AllMove(loops)) {
     memcpy(kept, step, sizeof(double) * KeptSize(loops));
     return;
   }
@@ -189,7 +190,7 @@ static bool ClearOfPoles(const Survey *survey, const double *const steps[3], dou
   const Box hole = SurveyHole(survey);
   const double *first = &steps[0][1 + loops->moving], *last = first + 2 * NodeSize(loops);
 
-  if (loops->count == loops->moving) return true;
+  if (AllMove(loops)) return true;
   for (int i = loops->moving; i < loops->count; i++)
     for (int e = i * loops->count + loops->moving; e < (i + 1) * loops->count; e++)
       if (fabs(last[e] - first[e]) > 3 * pow(tolerance, 1.0 / 6) * (hole.right - survey->continuum.right)) return false;
@@ -282,7 +283,7 @@ INLINED Complex Carry(int n, int columns, Shooter *shooter, const Mesh *mesh, Co
   for (int k = 0; k < mesh->steps; k++) {
     const double *kept = &mesh->data[KeptSize(loops) * (size_t)k];
 
-    if (IsCubic(loops)) Cubics(n * n, kept, z, exponent);
+    if (AllMove(loops)) Cubics(n * n, kept, z, exponent);
     else StepExponent(loops, kept, s, exponent);
     const double repeats = MagnusExponential(n, exponent, &mean, E);
 

@@ -70,15 +70,15 @@ static PetscErrorCode LayTiles(const Job *job, Box stretch, Tiles *tiles)
                half = stretch.bottom == 0 ? 0.5 : 0;
   const double needed = ceil(BoxHeight(stretch) / (job->slice * gap) + half);
   const int rows = (int)fmax(needed, fmin(job->groups * ceil(needed / job->groups), BoxHeight(stretch) / (2 * gap)));
+  const double height = BoxHeight(stretch) / (rows - half);
   Box row = stretch, parts[3];
 
   PetscFunctionBeginUser;
   tiles->count = 0;
   if (!COMPLEX_SHIFTS) PetscCall(AddTile(job, stretch, (Box){stretch.left, stretch.right, 0, stretch.top}, tiles));
   for (int k = 1; k <= rows && COMPLEX_SHIFTS; k++) {
-    const double height = BoxHeight(stretch) / (rows - half), cut = stretch.bottom + (k - half) * height;
-
-    row.top = k == rows ? stretch.top : ClearCut(job->roots, cut, fmin(gap, height / 2));
+    row.top =
+        k == rows ? stretch.top : ClearCut(job->roots, stretch.bottom + (k - half) * height, fmin(gap, height / 2));
     for (int j = 0, count = BoxWithout(row, SurveyContinuum(job->survey), parts); j < count; j++)
       PetscCall(AddTile(job, stretch, parts[j], tiles));
     row.bottom = row.top;
