@@ -118,9 +118,9 @@ static void Measure(const Complex values[], int stride, double *size, double *ta
 {
   Complex top[2] = {0, 0};
 
-  for (int i = 0; i < ELEMENT_NODES; i++) {
+  for (int i = 0; i < LOBATTO_NODES; i++) {
     *size = fmax(*size, Size(values[i * stride]));
-    for (int t = 0; t < 2; t++) top[t] += ElementRuleGet()->top[t][i] * values[i * stride];
+    for (int t = 0; t < 2; t++) top[t] += LobattoRuleGet()->top[t][i] * values[i * stride];
   }
   *tail = fmax(*tail, Size(top[0]) + Size(top[1]));
 }
@@ -174,7 +174,7 @@ static PetscErrorCode Unscale(const AdjointProblem *base, const AdjointMatrix *T
       const Segment *segment = base->stretches[end / 2].segment;
       Complex V[MAX_WAVES * MAX_WAVES], W[MAX_WAVES];
 
-      for (int j = 0; j < segment->m; j++) W[j] = right[ElementMeshEnd(base, &space->mesh, end / 2, end % 2, j)];
+      for (int j = 0; j < segment->m; j++) W[j] = right[NodalMeshEnd(base, &space->mesh, end / 2, end % 2, j)];
       BasisAt(segment, false, base->pencil.ends[end], V);
       SmallProduct(segment->m, segment->m, 1, V, W, EigenspaceEnd(base, space, v, end / 2, end % 2));
     }
@@ -189,7 +189,7 @@ static void ToFields(const AdjointProblem *base, Eigenspace *space)
     const SmoothStretch *stretch = &base->stretches[element->stretch];
     const int m = stretch->segment->m;
 
-    for (int i = 0; i < ELEMENT_NODES && stretch->segment->transformed; i++) {
+    for (int i = 0; i < LOBATTO_NODES && stretch->segment->transformed; i++) {
       Complex V[MAX_WAVES * MAX_WAVES], inverse[MAX_WAVES * MAX_WAVES], fields[MAX_WAVES];
 
       BasisAt(stretch->segment, false, StretchPlace(stretch, ElementFraction(element, i)), V);
@@ -248,7 +248,7 @@ static PetscErrorCode Solve(const AdjointProblem *base, Complex shift, Eigenspac
 static PetscErrorCode Refine(const AdjointProblem *base, Eigenspace *space, bool *refined)
 {
   const double before = space->tail;
-  ElementMesh finer;
+  NodalMesh finer;
   double *parts;
 
   PetscFunctionBeginUser;
@@ -256,8 +256,8 @@ static PetscErrorCode Refine(const AdjointProblem *base, Eigenspace *space, bool
   space->tail = MeasureTails(base, space, parts);
   *refined = space->tail > RESOLVED && !((space->tail < NOISY || space->defective) && space->tail > before / 2);
   if (*refined) {
-    PetscCall(ElementMeshDivide(base, &space->mesh, parts, &finer));
-    PetscCall(ElementMeshDestroy(&space->mesh));
+    PetscCall(NodalMeshDivide(base, &space->mesh, parts, &finer));
+    PetscCall(NodalMeshDestroy(&space->mesh));
     space->mesh = finer;
   }
   PetscCall(PetscFree(parts));
@@ -284,7 +284,7 @@ static PetscErrorCode SolveNear(const AdjointProblem *base, Complex centre, doub
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode EigenspaceFind(const AdjointProblem *base, const ElementMesh *mesh, Complex s, double error, int count,
+PetscErrorCode EigenspaceFind(const AdjointProblem *base, const NodalMesh *mesh, Complex s, double error, int count,
                               Eigenspace *space)
 {
   const double same = SameEigenvalue(base, s), tolerance = SEMISIMPLE * (same + error);
@@ -293,7 +293,7 @@ PetscErrorCode EigenspaceFind(const AdjointProblem *base, const ElementMesh *mes
 
   PetscFunctionBeginUser;
   *space = (Eigenspace){.count = count, .tail = INFINITY};
-  PetscCall(ElementMeshForWaves(base, mesh, s, &space->mesh));
+  PetscCall(NodalMeshForWaves(base, mesh, s, &space->mesh));
   for (int round = 0; round < MAX_ROUNDS && again; round++) {
     if (space->mesh.unknowns == 0 || space->count > MAX_MULTIPLICITY) break;
     PetscCall(SolveNear(base, centre, tolerance, space));
@@ -317,6 +317,6 @@ PetscErrorCode EigenspaceDestroy(Eigenspace *space)
 {
   PetscFunctionBeginUser;
   PetscCall(ClearVectors(space));
-  PetscCall(ElementMeshDestroy(&space->mesh));
+  PetscCall(NodalMeshDestroy(&space->mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,14 +16,14 @@ typedef struct {
   double gap;     /* about the distance to the nearest other eigenvalue */
   double error;   /* of s, from round-off */
   double tail;    /* the last terms of the modes on an element, beside their size */
-  ElementMesh mesh;
+  NodalMesh mesh;
   Complex *right, *left; /* count vectors of mesh.unknowns */
   Complex *ends;         /* for each vector and each end of each stretch, MAX_WAVES apart: U */
   Complex *multipliers;  /* for each vector: those of the rows of continuity, then of the conditions */
 } Eigenspace;
 
 /* s is an eigenvalue to within error, and at least count times so. mesh follows the coefficients. */
-PetscErrorCode EigenspaceFind(const AdjointProblem *base, const ElementMesh *mesh, Complex s, double error, int count,
+PetscErrorCode EigenspaceFind(const AdjointProblem *base, const NodalMesh *mesh, Complex s, double error, int count,
                               Eigenspace *space);
 PetscErrorCode EigenspaceDestroy(Eigenspace *space);
 

@@ -9,7 +9,7 @@ static const double SCALAR_UNIT = 0x1p-4, INPUT_UNIT = 0x1p-100;
 
 typedef struct {
   const AdjointProblem *base;
-  const ElementMesh *mesh;
+  const NodalMesh *mesh;
   Complex s;
   AdjointMatrix *T;
 } Assembly;
@@ -50,13 +50,13 @@ static int Upwind(const Assembly *a, const NodalElement *element, int j)
   const Segment *segment = a->base->stretches[element->stretch].segment;
   const int end = segment->direction[j] < 0;
 
-  if (end ? element->to == 1 : element->from == 0) return ElementMeshEnd(a->base, a->mesh, element->stretch, end, j);
+  if (end ? element->to == 1 : element->from == 0) return NodalMeshEnd(a->base, a->mesh, element->stretch, end, j);
   return (end ? element[1].first : element->first - segment->m) + j;
 }
 
 static PetscErrorCode AddNode(const Assembly *a, const NodalElement *element, int i)
 {
-  const ElementRule *rule = ElementRuleGet();
+  const LobattoRule *rule = LobattoRuleGet();
   const SmoothStretch *stretch = &a->base->stretches[element->stretch];
   const Segment *segment = stretch->segment;
   const int m = segment->m, first = element->first + i * m;
@@ -75,10 +75,10 @@ static PetscErrorCode AddNode(const Assembly *a, const NodalElement *element, in
       PetscCall(Add(matrix, first + j, first + l, weight * ((l == j ? a->s : 0) - B[j * m + l])));
     PetscCall(Add(&a->T->slope, first + j, first + j, weight));
     if (segment->direction[j] == 0) continue;
-    for (int n = 0; n < ELEMENT_NODES; n++)
+    for (int n = 0; n < LOBATTO_NODES; n++)
       PetscCall(
           Add(matrix, first + j, element->first + n * m + j, rule->weight[i] * speed[j] * rule->derivative[i][n]));
-    if (i != (segment->direction[j] > 0 ? 0 : ELEMENT_NODES - 1)) continue;
+    if (i != (segment->direction[j] > 0 ? 0 : LOBATTO_NODES - 1)) continue;
     PetscCall(Add(matrix, first + j, first + j, fabs(speed[j])));
     PetscCall(Add(matrix, first + j, Upwind(a, element, j), -fabs(speed[j])));
   }
@@ -110,7 +110,7 @@ static PetscErrorCode AddEnd(const Assembly *a, Target target, int k, int end, c
   BasisAt(segment, false, a->base->pencil.ends[2 * k + end], V);
   SmallProduct(1, segment->m, segment->m, factors, V, waves);
   for (int j = 0; j < segment->m; j++)
-    PetscCall(AddToBoth(a, target, ElementMeshEnd(a->base, a->mesh, k, end, j), waves[j]));
+    PetscCall(AddToBoth(a, target, NodalMeshEnd(a->base, a->mesh, k, end, j), waves[j]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,7 +122,7 @@ static PetscErrorCode AddIntegral(const Assembly *a, Target target, const Term *
     const int m = stretch->segment->m;
     const double width = (element->to - element->from) * (stretch->to - stretch->from);
 
-    for (int i = 0; i < ELEMENT_NODES && stretch->segment->interval == term->interval; i++) {
+    for (int i = 0; i < LOBATTO_NODES && stretch->segment->interval == term->interval; i++) {
       Complex weights[MAX_ENTRIES], V[MAX_ENTRIES], waves[MAX_WAVES];
       double x;
       const Piece *piece = PencilLocate(a->base, &a->base->pencil, element->stretch, ElementFraction(element, i), &x);
@@ -131,7 +131,7 @@ static PetscErrorCode AddIntegral(const Assembly *a, Target target, const Term *
       BasisAt(stretch->segment, false, piece->from + x, V);
       SmallProduct(1, m, m, weights + term->index * m, V, waves);
       for (int j = 0; j < m; j++)
-        PetscCall(AddToBoth(a, target, element->first + i * m + j, width * ElementRuleGet()->weight[i] * waves[j]));
+        PetscCall(AddToBoth(a, target, element->first + i * m + j, width * LobattoRuleGet()->weight[i] * waves[j]));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -178,14 +178,14 @@ static PetscErrorCode AddStretch(const Assembly *a, int k, int *step)
   for (int j = 0, row = first->first - m; j < m; j++, row++)
     if (stretch->segment->direction[j] == 0) PetscCall(Add(&a->T->matrix, a->T->order[(*step)++] = row, row, 1));
   for (const NodalElement *element = first; element < last; element++) {
-    for (int i = 0; i < ELEMENT_NODES; i++) PetscCall(AddNode(a, element, i));
-    for (int j = 0; j < m * ELEMENT_NODES; j++) a->T->order[(*step)++] = element->first + j;
+    for (int i = 0; i < LOBATTO_NODES; i++) PetscCall(AddNode(a, element, i));
+    for (int j = 0; j < m * LOBATTO_NODES; j++) a->T->order[(*step)++] = element->first + j;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Lists the rows that can be lent, and gives each scalar the size that waves of size 1 give it. */
-static void Prepare(const AdjointProblem *base, const ElementMesh *mesh, AdjointMatrix *T)
+static void Prepare(const AdjointProblem *base, const NodalMesh *mesh, AdjointMatrix *T)
 {
   const LinearSystem *system = &base->pencil.system;
   const Sparse *scalars = &base->network.scalars;
@@ -195,7 +195,7 @@ static void Prepare(const AdjointProblem *base, const ElementMesh *mesh, Adjoint
     const Segment *segment = base->stretches[k].segment;
 
     for (int j = 0; j < segment->m; j++)
-      if (segment->direction[j] != 0) T->lent[count++] = ElementMeshEnd(base, mesh, k, segment->direction[j] < 0, j);
+      if (segment->direction[j] != 0) T->lent[count++] = NodalMeshEnd(base, mesh, k, segment->direction[j] < 0, j);
   }
   for (int i = 0; i < system->scalar_count; i++) {
     double size = 0;
@@ -221,7 +221,7 @@ static void ScaleRows(int n, double rate, AdjointMatrix *T)
       e->value *= T->row_scale[e->row];
 }
 
-PetscErrorCode AdjointMatrixCreate(const AdjointProblem *base, const ElementMesh *mesh, Complex s, AdjointMatrix *T)
+PetscErrorCode AdjointMatrixCreate(const AdjointProblem *base, const NodalMesh *mesh, Complex s, AdjointMatrix *T)
 {
   const LinearSystem *system = &base->pencil.system;
   const Assembly assembly = {base, mesh, s, T};

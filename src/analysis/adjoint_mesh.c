@@ -12,63 +12,7 @@ static const double NARROWEST = 1e-10;
 /* Of the dense blocks of the elements: with their factors, about half a gigabyte. */
 static const double MOST_ENTRIES = 1e7;
 
-enum { TOP = ELEMENT_NODES - 1, NEWTON_STEPS = 8 /* from the Chebyshev points, twice as many as are needed */ };
-
-/* P_TOP(u) and the one before. */
-static void Legendre(double u, double P[2])
-{
-  P[0] = u;
-  P[1] = 1;
-  for (int n = 2; n <= TOP; n++) {
-    const double next = ((2 * n - 1) * u * P[0] - (n - 1) * P[1]) / n;
-
-    P[1] = P[0];
-    P[0] = next;
-  }
-}
-
-/* Canuto, Hussaini, Quarteroni and Zang, Spectral Methods (2006), section 2.3. */
-const ElementRule *ElementRuleGet(void)
-{
-  static ElementRule rule;
-
-  if (rule.weight[0] > 0) return &rule;
-  for (int i = 0; i <= TOP; i++) {
-    double u = -cos(M_PI * i / TOP), P[2];
-
-    for (int step = 0; step < NEWTON_STEPS; step++) {
-      Legendre(u, P);
-      u -= (u * P[0] - P[1]) / (ELEMENT_NODES * P[0]);
-    }
-    rule.node[i] = (u + 1) / 2;
-    rule.weight[i] = 1 / (TOP * ELEMENT_NODES * P[0] * P[0]);
-    rule.barycentric[i] = 1 / P[0];
-    rule.top[0][i] = TOP * rule.weight[i] * P[0];
-    rule.top[1][i] = (2 * TOP - 1) * rule.weight[i] * P[1];
-  }
-  for (int i = 0; i <= TOP; i++)
-    for (int j = 0; j <= TOP; j++) {
-      if (j == i) continue;
-      rule.derivative[i][j] = rule.barycentric[j] / (rule.barycentric[i] * (rule.node[i] - rule.node[j]));
-      rule.derivative[i][i] -= rule.derivative[i][j];
-    }
-  return &rule;
-}
-
-void ElementInterpolate(double t, double factors[ELEMENT_NODES])
-{
-  const ElementRule *rule = ElementRuleGet();
-  double sum = 0;
-  int hit = -1;
-
-  for (int i = 0; i <= TOP; i++) {
-    if (t == rule->node[i]) hit = i;
-    else sum += factors[i] = rule->barycentric[i] / (t - rule->node[i]);
-  }
-  for (int i = 0; i <= TOP; i++) factors[i] = hit < 0 ? factors[i] / sum : i == hit;
-}
-
-static PetscErrorCode Append(ElementMesh *mesh, int stretch, double from, double to)
+static PetscErrorCode Append(NodalMesh *mesh, int stretch, double from, double to)
 {
   PetscFunctionBeginUser;
   PetscCall(Grow(&mesh->items, mesh->count, sizeof(NodalElement)));
@@ -76,7 +20,7 @@ static PetscErrorCode Append(ElementMesh *mesh, int stretch, double from, double
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Number(const AdjointProblem *base, ElementMesh *mesh)
+static PetscErrorCode Number(const AdjointProblem *base, NodalMesh *mesh)
 {
   int next = 0;
 
@@ -91,7 +35,7 @@ static PetscErrorCode Number(const AdjointProblem *base, ElementMesh *mesh)
       next += m;
     }
     element->first = next;
-    next += m * ELEMENT_NODES;
+    next += m * LOBATTO_NODES;
   }
   mesh->start[base->count] = mesh->count;
   mesh->scalars = next;
@@ -144,12 +88,12 @@ static double FindEdge(const AdjointProblem *base, int count, const Pencil *cons
   return best;
 }
 
-PetscErrorCode ElementMeshCreate(const AdjointProblem *base, int count, const Pencil *const nearby[], ElementMesh *mesh)
+PetscErrorCode NodalMeshCreate(const AdjointProblem *base, int count, const Pencil *const nearby[], NodalMesh *mesh)
 {
   enum { MAX_DEPTH = 256 }; /* a cut leaves at most 1 - NEAR_END of an element, down to the NARROWEST */
 
   PetscFunctionBeginUser;
-  *mesh = (ElementMesh){0};
+  *mesh = (NodalMesh){0};
   for (int k = 0; k < base->count; k++) {
     double from = 0, rights[MAX_DEPTH] = {1};
 
@@ -167,15 +111,15 @@ PetscErrorCode ElementMeshCreate(const AdjointProblem *base, int count, const Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ElementMeshDivide(const AdjointProblem *base, const ElementMesh *mesh, const double parts[],
-                                 ElementMesh *finer)
+PetscErrorCode NodalMeshDivide(const AdjointProblem *base, const NodalMesh *mesh, const double parts[],
+                               NodalMesh *finer)
 {
   double entries = 0;
 
   PetscFunctionBeginUser;
-  *finer = (ElementMesh){0};
+  *finer = (NodalMesh){0};
   for (int e = 0; e < mesh->count; e++)
-    entries += parts[e] * pow(ELEMENT_NODES * base->stretches[mesh->items[e].stretch].segment->m, 2);
+    entries += parts[e] * pow(LOBATTO_NODES * base->stretches[mesh->items[e].stretch].segment->m, 2);
   if (!(entries <= MOST_ENTRIES)) PetscFunctionReturn(PETSC_SUCCESS);
   for (int e = 0; e < mesh->count; e++) {
     const NodalElement *element = &mesh->items[e];
@@ -210,7 +154,7 @@ static double Wavenumber(const Segment *segment, double x, Complex s)
   return largest;
 }
 
-PetscErrorCode ElementMeshForWaves(const AdjointProblem *base, const ElementMesh *mesh, Complex s, ElementMesh *finer)
+PetscErrorCode NodalMeshForWaves(const AdjointProblem *base, const NodalMesh *mesh, Complex s, NodalMesh *finer)
 {
   enum { STRIDE = 3 }; /* among the nodes, both ends included */
   double *parts;
@@ -223,28 +167,28 @@ PetscErrorCode ElementMeshForWaves(const AdjointProblem *base, const ElementMesh
     const Segment *segment = stretch->segment;
     double largest = 0;
 
-    for (int i = 0; i <= TOP; i += STRIDE) {
+    for (int i = 0; i < LOBATTO_NODES; i += STRIDE) {
       const double x = StretchPlace(stretch, ElementFraction(element, i)) - segment->from;
 
       largest = fmax(largest, Wavenumber(segment, PetscClipInterval(x, 0, segment->length), s));
     }
     parts[e] = 1 + floor(largest * (element->to - element->from) * (stretch->to - stretch->from) / PHASE);
   }
-  PetscCall(ElementMeshDivide(base, mesh, parts, finer));
+  PetscCall(NodalMeshDivide(base, mesh, parts, finer));
   PetscCall(PetscFree(parts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ElementMeshDestroy(ElementMesh *mesh)
+PetscErrorCode NodalMeshDestroy(NodalMesh *mesh)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscFree(mesh->items));
   PetscCall(PetscFree(mesh->start));
-  *mesh = (ElementMesh){0};
+  *mesh = (NodalMesh){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const NodalElement *ElementMeshLocate(const ElementMesh *mesh, int k, double fraction, double factors[ELEMENT_NODES])
+const NodalElement *NodalMeshLocate(const NodalMesh *mesh, int k, double fraction, double factors[LOBATTO_NODES])
 {
   int low = mesh->start[k], high = mesh->start[k + 1];
 
@@ -256,15 +200,15 @@ const NodalElement *ElementMeshLocate(const ElementMesh *mesh, int k, double fra
   }
   const NodalElement *element = &mesh->items[low];
 
-  ElementInterpolate((fraction - element->from) / (element->to - element->from), factors);
+  LobattoInterpolate((fraction - element->from) / (element->to - element->from), factors);
   return element;
 }
 
-int ElementMeshEnd(const AdjointProblem *base, const ElementMesh *mesh, int k, int end, int j)
+int NodalMeshEnd(const AdjointProblem *base, const NodalMesh *mesh, int k, int end, int j)
 {
   const Segment *segment = base->stretches[k].segment;
   const int m = segment->m, first = mesh->items[mesh->start[k]].first;
 
   if (segment->direction[j] == (end ? -1 : 1)) return first - m + j;
-  return (end ? mesh->items[mesh->start[k + 1] - 1].first + TOP * m : first) + j;
+  return (end ? mesh->items[mesh->start[k + 1] - 1].first + (LOBATTO_NODES - 1) * m : first) + j;
 }

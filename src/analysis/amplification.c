@@ -2,7 +2,7 @@
 
 #include "analysis/ray_gain.h"
 
-/* A gain that is below this, and falls with every rung, is that of waves that have all left: it has no relative error.
+/* A gain that is below this, and falls with every level, is that of waves that have all left: it has no relative error.
  */
 static const double VANISHED = 1e-6;
 static const double SAFETY = 1.25; /* the error does not fall evenly */
@@ -11,10 +11,10 @@ typedef struct {
   int multiple;
   RayGain rays;
   bool deep;               /* they have been followed as far as can be */
-  double fine, difference; /* on the rung before: the gain, and how far its degrees differed; 0 at first */
+  double fine, difference; /* on the level before: the gain, and how far its degrees differed; 0 at first */
 } Instant;
 
-/* Times at which rays tell too little; and whether the last rung was too coarse for a grating. */
+/* Times at which rays tell too little; and whether the last level was too coarse for a grating. */
 enum { UNFOLLOWED, GRATING, DOUBTS };
 
 typedef struct {
@@ -26,8 +26,8 @@ typedef struct {
   int doubts[DOUBTS];
 } Work;
 
-/* How far the fine gain is from its limit, by Richardson's extrapolation over the rungs. The order is that at which the
- * difference of the degrees falls, and the first is taken to be 1. */
+/* How far the fine gain is from its limit, by Richardson's extrapolation over the levels. The order is that at which
+ * the difference of the degrees falls, and the first is taken to be 1. */
 static double Remainder(const Instant *instant, double coarse, double fine)
 {
   const double slowest = 1.5, fastest = 4, difference = fabs(fine - coarse);
@@ -72,9 +72,9 @@ static PetscErrorCode Deepen(Work *work, double t, double resolved, Instant *ins
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadLanes(Ladder *ladder, int count, Instant instants[], Work *work)
+static PetscErrorCode ReadLanes(Refinement *refinement, int count, Instant instants[], Work *work)
 {
-  Propagator *coarse = &ladder->coarse, *fine = &ladder->fine;
+  Propagator *coarse = &refinement->coarse, *fine = &refinement->fine;
   SingularValues rough, found;
   double attained[LANES];
   int multiple[LANES];
@@ -88,33 +88,33 @@ static PetscErrorCode ReadLanes(Ladder *ladder, int count, Instant instants[], W
   GalerkinProlong(&coarse->galerkin, coarse->x, &fine->galerkin, fine->x);
   PropagatorEvolve(fine, fine->x, attained);
   for (int l = 0; l < count; l++) {
-    PetscCall(Deepen(work, multiple[l] * ladder->times.interval, found.value[l], &instants[l]));
+    PetscCall(Deepen(work, multiple[l] * refinement->times.interval, found.value[l], &instants[l]));
     Estimate(&instants[l], rough.value[l], attained[l], found.value[l], &work->gains[multiple[l]],
              &work->errors[multiple[l]]);
     PetscCall(PetscInfo(NULL, "t = %g, %d unknowns: degrees %.5g (%.5g) and %.5g, rays %.5g + %.1g\n",
-                        multiple[l] * ladder->times.interval, fine->galerkin.size, rough.value[l], attained[l],
+                        multiple[l] * refinement->times.interval, fine->galerkin.size, rough.value[l], attained[l],
                         found.value[l], instants[l].rays.gain, instants[l].rays.rise));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Leaves in the list the times that a further rung may improve. */
-static PetscErrorCode ReadRung(Ladder *ladder, Work *work)
+/* Leaves in the list the times that a further level may improve. */
+static PetscErrorCode ReadLevel(Refinement *refinement, Work *work)
 {
   char stage[MAX_LABEL];
   int kept = 0;
 
   PetscFunctionBeginUser;
-  (void)snprintf(stage, sizeof stage, "the gains, with %d unknowns", ladder->fine.galerkin.size);
+  (void)snprintf(stage, sizeof stage, "the gains, with %d unknowns", refinement->fine.galerkin.size);
   for (int first = 0; first < work->count; first += LANES) {
     PetscCall(MonitorTell(work->monitor, stage, (double)first / work->count));
-    PetscCall(ReadLanes(ladder, PetscMin(LANES, work->count - first), work->instants + first, work));
+    PetscCall(ReadLanes(refinement, PetscMin(LANES, work->count - first), work->instants + first, work));
   }
   for (int k = 0; k < work->count; k++)
-    if (ladder->lacking > 1 || !(work->errors[work->instants[k].multiple] <= TRANSIENT_ACCURACY))
+    if (refinement->lacking > 1 || !(work->errors[work->instants[k].multiple] <= TRANSIENT_ACCURACY))
       work->instants[kept++] = work->instants[k];
   work->count = kept;
-  work->doubts[GRATING] = ladder->lacking > 1;
+  work->doubts[GRATING] = refinement->lacking > 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -143,17 +143,17 @@ static PetscErrorCode FollowRays(double interval, Work *work)
 
 static PetscErrorCode ReadShare(const Network *network, TimeGrid times, double bytes, Work *work)
 {
-  Ladder ladder = {.network = network, .times = times, .bytes = bytes};
+  Refinement refinement = {.network = network, .times = times, .bytes = bytes};
 
   PetscFunctionBeginUser;
   PetscErrorCode error = RaysCreate(network, &work->rays);
 
   if (!error) error = FollowRays(times.interval, work);
-  for (bool climbed = true; climbed && work->count > 0 && !error;) {
-    error = LadderClimb(&ladder, &climbed);
-    if (!error && climbed) error = ReadRung(&ladder, work);
+  for (bool refined = true; refined && work->count > 0 && !error;) {
+    error = RefinementNext(&refinement, &refined);
+    if (!error && refined) error = ReadLevel(&refinement, work);
   }
-  PetscCall(LadderDestroy(&ladder));
+  PetscCall(RefinementDestroy(&refinement));
   PetscCall(RaysDestroy(&work->rays));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,7 +1,7 @@
 /* The PDE's gain at many times: the larger of what rays give for the shortest waves, and elements for the others. */
 #pragma once
 
-#include "analysis/ladder.h"
+#include "analysis/refinement.h"
 #include "base/monitor.h"
 
 /* Fills a gain and an estimate of its relative error for the multiples from 0 to times.last, on every rank. Both are

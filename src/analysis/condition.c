@@ -71,13 +71,13 @@ static int ScalarOfPoint(const LinearSystem *system, const Term *term, const int
 }
 
 /* Adds factor times the weights of an integral to the functional on its interval. */
-static void AddWeights(const AdjointProblem *base, const ElementMesh *mesh, const Term *term, Complex factor,
+static void AddWeights(const AdjointProblem *base, const NodalMesh *mesh, const Term *term, Complex factor,
                        Complex left[])
 {
   for (const NodalElement *element = mesh->items; element < mesh->items + mesh->count; element++) {
     const Segment *segment = base->stretches[element->stretch].segment;
 
-    for (int i = 0; i < ELEMENT_NODES && segment->interval == term->interval; i++) {
+    for (int i = 0; i < LOBATTO_NODES && segment->interval == term->interval; i++) {
       Complex weights[MAX_ENTRIES];
       double x;
       const Piece *piece = PencilLocate(base, &base->pencil, element->stretch, ElementFraction(element, i), &x);
@@ -145,10 +145,10 @@ static void RepresentFields(const AdjointProblem *base, Eigenspace *space, const
   int places[MAX_WAVES] = {0};
 
   SmallIdentity(m, E);
-  for (int i = 0; i < ELEMENT_NODES; i++) {
+  for (int i = 0; i < LOBATTO_NODES; i++) {
     if (stretch->energy.re.panels > 0) ComplexSeriesEval(&stretch->energy, ElementFraction(element, i) * length, E);
     for (int j = 0; j < m; j++) places[j] = element->first + i * m + j;
-    Represent(&metric, space, places, ElementRuleGet()->weight[i] * (element->to - element->from) * length, grams);
+    Represent(&metric, space, places, LobattoRuleGet()->weight[i] * (element->to - element->from) * length, grams);
   }
 }
 
@@ -180,13 +180,13 @@ void EigenspaceSample(const AdjointProblem *base, const Eigenspace *space, const
 
   for (PetscInt n = 0; n < points; n++) {
     const Term point = {.interval = interval, .x = x[n], .side = n > 0 && x[n] - x[n - 1] <= SamePlace(whole) ? 1 : -1};
-    double fraction, factors[ELEMENT_NODES];
+    double fraction, factors[LOBATTO_NODES];
     const int k = PencilFindPoint(base, &base->pencil, &point, &fraction);
-    const Complex *values = vector + ElementMeshLocate(&space->mesh, k, fraction, factors)->first;
+    const Complex *values = vector + NodalMeshLocate(&space->mesh, k, fraction, factors)->first;
 
     for (int j = 0; j < m; j++) {
       fields[n * m + j] = 0;
-      for (int i = 0; i < ELEMENT_NODES; i++) fields[n * m + j] += factors[i] * values[i * m + j];
+      for (int i = 0; i < LOBATTO_NODES; i++) fields[n * m + j] += factors[i] * values[i * m + j];
     }
   }
 }

@@ -1,6 +1,9 @@
 /* A network as elements that meet at nodes. A node holds a wave's value at the end of an element, a source, an integral
  * or a state. It is the sum of the elements' outputs to it and of the junction's row, except that for a state this sum
- * is the rate. The unknowns are the elements' x, those of delays last, and then the states. Nothing is collective. */
+ * is the rate. The unknowns are the elements' x, those of delays last, and then the states. Nothing is collective.
+ *
+ * This is one matrix A for all s and t, in coordinates that are orthonormal in the energy, as norms of (s - A)^-1 and
+ * exp(t A) need. The nodal elements of adjoint_matrix.h give neither: they are made for one eigenvalue. */
 #pragma once
 
 #include "analysis/element.h"

@@ -117,7 +117,7 @@ static void MakeReal(const Propagator *propagator, Lanes x[])
 }
 
 /* The first lane goes through no time at all. */
-static PetscErrorCode FindOnRung(Propagator *propagator, int multiple, OptimalState *state)
+static PetscErrorCode FindOnLevel(Propagator *propagator, int multiple, OptimalState *state)
 {
   const int n = propagator->galerkin.size, k = PetscMax(multiple, 1);
   Lanes *x = propagator->x;
@@ -145,17 +145,17 @@ PetscErrorCode OptimalStateFind(const Network *network, TimeGrid times, int mult
                                 Monitor monitor, OptimalState *state)
 {
   const double near = 0.75 * TRANSIENT_ACCURACY; /* leaves room for the error in the gain that is sought */
-  Ladder ladder = {network, {times.interval * PetscMax(multiple, 1), 1}, .bytes = bytes};
+  Refinement refinement = {network, {times.interval * PetscMax(multiple, 1), 1}, .bytes = bytes};
   PetscErrorCode error = PETSC_SUCCESS;
 
   PetscFunctionBeginUser;
   *state = (OptimalState){0};
-  for (bool climbed = true; climbed && !(fabs(state->gain / sought - 1) <= near) && !error;) {
+  for (bool refined = true; refined && !(fabs(state->gain / sought - 1) <= near) && !error;) {
     error = MonitorTell(monitor, "the optimal state", fmin(state->gain / sought, 1 - near));
-    if (!error) error = LadderClimb(&ladder, &climbed);
-    if (!error && climbed) error = FindOnRung(&ladder.fine, multiple > 0, state);
+    if (!error) error = RefinementNext(&refinement, &refined);
+    if (!error && refined) error = FindOnLevel(&refinement.fine, multiple > 0, state);
   }
-  PetscCall(LadderDestroy(&ladder));
+  PetscCall(RefinementDestroy(&refinement));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

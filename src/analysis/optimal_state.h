@@ -1,7 +1,7 @@
 /* The initial state that gains most by a time, in the user's variables. Nothing here is collective. */
 #pragma once
 
-#include "analysis/ladder.h"
+#include "analysis/refinement.h"
 #include "base/monitor.h"
 
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
   double gain;
 } OptimalState;
 
-/* Refines until the state's gain is near that which is sought, as far as the ladder goes. At the time 0, where every
+/* Refines until the state's gain is near that which is sought, as far as the work allows. At the time 0, where every
  * state is optimal, it is the one that is so at the next time. There may be none. */
 PetscErrorCode OptimalStateFind(const Network *network, TimeGrid times, int multiple, double sought, double bytes,
                                 Monitor monitor, OptimalState *state);

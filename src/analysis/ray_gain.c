@@ -3,7 +3,9 @@
  * where a packet starts or ends at the end of a segment. So those are tried, lest a narrow window be missed. */
 #include "analysis/ray_gain.h"
 
+#include "analysis/tridiagonal.h"
 #include "base/grow.h"
+#include "linalg/dense.h"
 
 enum { MOST_STEPS = 60 };
 enum { PURSUED = 3 };                   /* places that get more than a first look */
@@ -39,21 +41,16 @@ typedef struct {
   Start *starts;
 } Search;
 
-/* Of the matrix with a zero diagonal and these entries beside it, by bisection. */
-static double LargestRitzValue(int count, const double beside[])
+/* Of the bidiagonal matrix with these entries in turn: an eigenvalue of that which has them beside a zero diagonal.
+ * previous is that without the last. A gain may be near the largest number, so they are scaled. */
+static double LargestSingularValue(int count, const double entries[], double previous)
 {
-  enum { BISECTIONS = 30 };
-  double unit = 0, low = 1, high = 2;
+  const double zeros[MOST_STEPS + 1] = {0}, unit = DenseLargest(count, entries);
+  double scaled[MOST_STEPS];
 
-  for (int k = 0; k < count; k++) unit = beside[k] <= unit ? unit : beside[k];
-  for (int step = 0; count > 1 && step < BISECTIONS; step++) {
-    const double middle = (low + high) / 2;
-    double pivot = middle;
-
-    for (int k = 0; k < count && pivot > 0; k++) pivot = middle - Squared(beside[k] / unit) / pivot;
-    *(pivot > 0 ? &high : &low) = middle;
-  }
-  return low * unit;
+  if (unit == 0 || !isfinite(unit)) return unit == 0 ? 0 : INFINITY;
+  for (int k = 0; k < count; k++) scaled[k] = entries[k] / unit;
+  return unit * LargestRitzValue(count + 1, zeros, scaled, previous / unit);
 }
 
 /* A packet with a share of every wave, and of unit energy. */
@@ -89,7 +86,7 @@ static PetscErrorCode Bidiagonalize(Search *search, Effort effort, Start *start)
     if (search->rays->work > limit) break;
     PetscCall(PacketsAdd(network, k ? -beta[k - 1] : 0, &search->previous, &search->next));
     beta[k] = PacketsLength(network, &search->next);
-    start->gain = ritz[k] = isfinite(beta[k]) ? LargestRitzValue(k + 1, beta) : INFINITY;
+    start->gain = ritz[k] = LargestSingularValue(k + 1, beta, start->gain);
     start->exhausted = beta[k] <= nothing * ritz[k] || isinf(ritz[k]);
     if (start->exhausted) start->rise = 0;
     else if (k >= 3) start->rise = (ritz[k] - ritz[k - 2]) * (k + 1) / 4;
@@ -116,8 +113,8 @@ static PetscErrorCode ListStarts(Search *search, int s, double t)
   enum { LEAST_INSIDE = 16 }; /* where only the energy may vary */
   const Network *network = search->rays->network;
   const Segment *segment = &network->segments[s];
-  const Passage *passage = &search->rays->passages[s];
-  const int inside = passage->cells > 1                                         ? 0
+  const Transport *transport = &search->rays->transports[s];
+  const int inside = transport->cells > 1                                       ? 0
                      : network->system->intervals[segment->interval].has_energy ? LEAST_INSIDE
                                                                                 : 2;
 
@@ -129,10 +126,10 @@ static PetscErrorCode ListStarts(Search *search, int s, double t)
   for (int k = 0; k < inside; k++)
     PetscCall(
         AddStart(search, (Start){s, segment->length * (k + M_1_PI) / inside, t, .spacing = segment->length / inside}));
-  for (int c = CELLS_APART / 2; c < passage->cells; c += CELLS_APART) {
-    const double width = passage->edges[c + 1] - passage->edges[c];
+  for (int c = CELLS_APART / 2; c < transport->cells; c += CELLS_APART) {
+    const double width = transport->edges[c + 1] - transport->edges[c];
 
-    PetscCall(AddStart(search, (Start){s, passage->edges[c] + M_1_PI * width, t, .spacing = CELLS_APART * width}));
+    PetscCall(AddStart(search, (Start){s, transport->edges[c] + M_1_PI * width, t, .spacing = CELLS_APART * width}));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -43,11 +43,12 @@ PetscErrorCode RaysCreate(const Network *network, Rays *rays)
 
   PetscFunctionBeginUser;
   *rays = (Rays){.network = network};
-  PetscCall(PetscCalloc7(network->count, &rays->passages, ports + 1, &rays->start[0], ports + 1, &rays->start[1], ports,
-                         &rays->reached, ports, &rays->entering, ports, &rays->segment_of, ports, &rays->amplitude));
+  PetscCall(PetscCalloc7(network->count, &rays->transports, ports + 1, &rays->start[0], ports + 1, &rays->start[1],
+                         ports, &rays->reached, ports, &rays->entering, ports, &rays->segment_of, ports,
+                         &rays->amplitude));
   for (int port = 0; port < ports; port++) rays->segment_of[port] = -1;
   for (int s = 0; s < network->count; s++) {
-    PetscCall(PassageCreate(network, s, &rays->passages[s]));
+    PetscCall(TransportCreate(network, s, &rays->transports[s]));
     for (int i = 0; i < network->segments[s].m; i++) rays->segment_of[network->segments[s].port + i] = s;
   }
   PetscCall(LinkWaves(rays));
@@ -57,9 +58,9 @@ PetscErrorCode RaysCreate(const Network *network, Rays *rays)
 PetscErrorCode RaysDestroy(Rays *rays)
 {
   PetscFunctionBeginUser;
-  for (int s = 0; rays->passages && s < rays->network->count; s++) PetscCall(PassageDestroy(&rays->passages[s]));
-  PetscCall(PetscFree7(rays->passages, rays->start[0], rays->start[1], rays->reached, rays->entering, rays->segment_of,
-                       rays->amplitude));
+  for (int s = 0; rays->transports && s < rays->network->count; s++) PetscCall(TransportDestroy(&rays->transports[s]));
+  PetscCall(PetscFree7(rays->transports, rays->start[0], rays->start[1], rays->reached, rays->entering,
+                       rays->segment_of, rays->amplitude));
   for (int way = 0; way < 2; way++) PetscCall(PetscFree(rays->links[way].entry));
   PetscCall(PetscFree(rays->heap));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -71,7 +72,7 @@ bool RaysAreExact(const Rays *rays)
 
   for (int s = 0; s < network->count; s++) {
     const Segment *segment = &network->segments[s];
-    const int m = segment->m, *family = rays->passages[s].family_of;
+    const int m = segment->m, *family = rays->transports[s].family_of;
 
     if (segment->sources || segment->integrals) return false;
     for (int e = 0; e < m * m; e++)
@@ -238,13 +239,13 @@ static PetscErrorCode Travel(const Journey *journey, const Family *family, doubl
 static PetscErrorCode SetOut(const Journey *journey, Packet packet)
 {
   const Network *network = journey->rays->network;
-  const Passage *passage = &journey->rays->passages[packet.segment];
+  const Transport *transport = &journey->rays->transports[packet.segment];
   Complex w[MAX_WAVES];
   Packet *resting;
 
   PetscFunctionBeginUser;
   PetscCall(Weigh(network, !journey->adjoint, journey->adjoint, &packet));
-  for (const Family *family = passage->families; family < passage->families + passage->count; family++) {
+  for (const Family *family = transport->families; family < transport->families + transport->count; family++) {
     for (int k = 0; k < family->count; k++) w[k] = packet.a[family->wave[k]];
     if (family->direction) PetscCall(Travel(journey, family, 0, FamilyTimeAt(family, packet.x), w));
     else {
@@ -278,9 +279,9 @@ static PetscErrorCode Scatter(const Journey *journey)
   }
   for (const int *port = rays->entering; port < rays->entering + count; port++) {
     if (!rays->reached[*port]) continue;
-    const Passage *passage = &rays->passages[rays->segment_of[*port]];
+    const Transport *transport = &rays->transports[rays->segment_of[*port]];
     const int first = rays->network->segments[rays->segment_of[*port]].port;
-    const Family *family = &passage->families[passage->family_of[*port - first]];
+    const Family *family = &transport->families[transport->family_of[*port - first]];
 
     for (int k = 0; k < family->count; k++) {
       w[k] = rays->amplitude[first + family->wave[k]];

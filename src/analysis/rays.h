@@ -3,7 +3,7 @@
  * bound on the gain that no grid reaches. Nothing here is collective. */
 #pragma once
 
-#include "analysis/passage.h"
+#include "analysis/transport.h"
 #include "evans/entries.h"
 
 /* The squared length of a is the packet's energy. */
@@ -28,7 +28,7 @@ typedef struct {
 /* All zeros is an empty one. */
 typedef struct {
   const Network *network;
-  Passage *passages;
+  Transport *transports;
   Entries links[2]; /* the junction between waves, and its adjoint, by ascending column */
   int *start[2];    /* of each column in these */
   bool *reached;    /* for each port: it has an entry in the entering list */

@@ -22,7 +22,7 @@ static void AddTerm(Form *form, Complex term)
 /* Psi^T (s U + A U_x - B U - G y) dx. The derivative is that on the reference interval, where dx cancels. */
 static void AddNode(Form *form, const NodalElement *element, int i)
 {
-  const ElementRule *rule = ElementRuleGet();
+  const LobattoRule *rule = LobattoRuleGet();
   const Eigenspace *space = form->space;
   const int k = element->stretch, index = form->base->stretches[k].segment->interval;
   const Interval *interval = &form->pencil->system.intervals[index];
@@ -40,7 +40,7 @@ static void AddNode(Form *form, const NodalElement *element, int i)
     if (piece->matrices[which].re.panels > 0) ComplexSeriesEval(&piece->matrices[which], x, M[which]);
   for (int j = 0; j < m; j++) {
     dU[j] = 0;
-    for (int l = 0; l < ELEMENT_NODES; l++) dU[j] += rule->weight[i] * rule->derivative[i][l] * U[(l - i) * m + j];
+    for (int l = 0; l < LOBATTO_NODES; l++) dU[j] += rule->weight[i] * rule->derivative[i][l] * U[(l - i) * m + j];
   }
   for (int j = 0; j < m; j++) {
     AddTerm(form, dx * Psi[j] * space->s * U[j]);
@@ -57,12 +57,12 @@ static void AddNode(Form *form, const NodalElement *element, int i)
 static Complex Interpolate(const Form *form, int k, double fraction, int field)
 {
   const int m = form->base->stretches[k].segment->m;
-  double factors[ELEMENT_NODES];
-  const NodalElement *element = ElementMeshLocate(&form->space->mesh, k, fraction, factors);
+  double factors[LOBATTO_NODES];
+  const NodalElement *element = NodalMeshLocate(&form->space->mesh, k, fraction, factors);
   const Complex *U = EigenspaceVector(form->space, form->space->right, form->v) + element->first + field;
   Complex sum = 0;
 
-  for (int i = 0; i < ELEMENT_NODES; i++) sum += factors[i] * U[i * m];
+  for (int i = 0; i < LOBATTO_NODES; i++) sum += factors[i] * U[i * m];
   return sum;
 }
 
@@ -106,7 +106,7 @@ PetscErrorCode FormEvaluate(const AdjointProblem *base, const Eigenspace *space,
 
     PetscCall(PetscArrayzero(form.integrals, system->interval_count * MAX_INTEGRALS));
     for (int e = 0; e < space->mesh.count; e++)
-      for (int i = 0; i < ELEMENT_NODES; i++) AddNode(&form, &space->mesh.items[e], i);
+      for (int i = 0; i < LOBATTO_NODES; i++) AddNode(&form, &space->mesh.items[e], i);
     for (int k = 0; k < base->count; k++) AddJumps(&form, k);
     for (int c = 0; c < system->condition_count; c++)
       for (int t = 0; t < system->conditions[c].count; t++) {

@@ -75,7 +75,7 @@ PetscErrorCode SlopesCreate(SbpProblem problem, int count, const char *const nam
   }
   slopes->real = slopes->base.network.real;
   for (int n = 0; n < found; n++) slopes->real = slopes->real && nearby[n]->real;
-  PetscCall(ElementMeshCreate(&slopes->base, found, nearby, &slopes->mesh));
+  PetscCall(NodalMeshCreate(&slopes->base, found, nearby, &slopes->mesh));
   PetscCall(PetscFree(nearby));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -91,7 +91,7 @@ PetscErrorCode SlopesDestroy(Slopes *slopes)
     PetscCall(PetscFree(slopes->variations[k].neighbours));
   }
   PetscCall(PetscFree(slopes->variations));
-  PetscCall(ElementMeshDestroy(&slopes->mesh));
+  PetscCall(NodalMeshDestroy(&slopes->mesh));
   PetscCall(AdjointProblemDestroy(&slopes->base));
   *slopes = (Slopes){0};
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
   SbpProblem problem;
   AdjointProblem base;
-  ElementMesh mesh;
+  NodalMesh mesh;
   bool real; /* the data are, and stay so as each parameter varies */
   int count;
   Variation *variations;

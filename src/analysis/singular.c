@@ -2,6 +2,8 @@
 
 #include <stdint.h>
 
+#include "analysis/tridiagonal.h"
+
 /* Memory for the basis, but for the least number of steps. */
 static const double MAX_BASIS_BYTES = 2.5e8;
 enum { LEAST_STEPS = 40 };
@@ -20,37 +22,6 @@ typedef struct {
   int steps;
   bool done;
 } Tridiagonal;
-
-/* Laguerre's iteration, from a bound above: it cannot pass the root. The pivots of x - T are all positive there. */
-static double LargestRitzValue(const Tridiagonal *T, int n)
-{
-  enum { MOST_ITERATIONS = 50 };
-  const double settled = 1e-13; /* relative */
-
-  if (n == 1) return T->alpha[0];
-  const double half = (T->ritz[n - 2] - T->alpha[n - 1]) / 2;
-  double x = T->alpha[n - 1] + half + sqrt(half * half + T->beta[n - 2] * T->beta[n - 2]);
-
-  for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-    double inverse = 0, slope = 0, bend = 0, first = 0, second = 0; /* of the pivot; the derivatives of log det */
-
-    for (int k = 0; k < n; k++) {
-      const double pull = k ? T->beta[k - 1] * T->beta[k - 1] * inverse : 0, pivot = x - T->alpha[k] - pull;
-
-      if (!(pivot > 0)) return x;
-      inverse = 1 / pivot;
-      bend = pull * (bend - 2 * slope * slope) * inverse;
-      slope = (1 + pull * slope) * inverse;
-      first += slope;
-      second += slope * slope - bend;
-    }
-    const double step = n / (first + sqrt(fmax(0, (n - 1) * (n * second - first * first))));
-
-    x -= step;
-    if (!(step > settled * x)) break;
-  }
-  return x;
-}
 
 /* By the recurrence from the last component up, in which it grows. */
 static void FindVector(Tridiagonal *T, int n)
@@ -73,7 +44,7 @@ static double Extend(Tridiagonal *T, double alpha, double beta)
 
   T->alpha[n - 1] = alpha;
   T->beta[n - 1] = beta;
-  T->ritz[n - 1] = LargestRitzValue(T, n);
+  T->ritz[n - 1] = LargestRitzValue(n, T->alpha, T->beta, n > 1 ? T->ritz[n - 2] : 0);
   FindVector(T, n);
   const double residual = beta * fabs(T->vector[n - 1]) / T->ritz[n - 1];
 

@@ -4,8 +4,6 @@
 
 /* Weights serve only to choose pivots and to judge errors, and are rounded to powers of 2 in any case. */
 static const double BALANCE_TOLERANCE = 0.05;
-/* Two series that the model has made the same differ by round-off at most. */
-static const double SAME_SPEED = 1e-12;
 
 /* An edge for each entry of the coupling, the sources and the weights, with its effect in one crossing. */
 static PetscErrorCode AddInteriorEdges(const SegmentScales *scales, double time, Entries *graph)
@@ -81,16 +79,6 @@ static PetscErrorCode WeighPorts(const Network *network, const Entries *graph, d
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool SameSpeed(const SegmentScales *scales, int i, int j)
-{
-  for (int k = 0; k < scales->samples; k++) {
-    const double *speed = &scales->speed[k * scales->segment->m];
-
-    if (!(fabs(speed[i] - speed[j]) <= SAME_SPEED * fabs(speed[i]))) return false;
-  }
-  return true;
-}
-
 static void ListChannels(const SegmentScales *scales, const int loop[], const double weight[], Channels *channels)
 {
   enum { LEFTWARD, RIGHTWARD, INSTANT, ZERO_SPEED, KINDS };
@@ -116,7 +104,7 @@ static void ListChannels(const SegmentScales *scales, const int loop[], const do
   CouplingPeaks(scales, peak);
   for (int i = 0; i < channels->waves; i++)
     for (int j = channels->waves - 1; j >= 0; j--) {
-      const bool same = SameSpeed(scales, channels->index[i], channels->index[j]);
+      const bool same = SegmentSameSpeed(segment, channels->index[i], channels->index[j]);
 
       if (same) channels->same_speed[i] = j;
       if (i != j && channels->loop[i] == channels->loop[j] &&

@@ -15,6 +15,20 @@ PetscErrorCode SegmentClear(Segment *segment)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+bool SegmentSameSpeed(const Segment *segment, int i, int j)
+{
+  const double round_off = 1e-12; /* of the mean on a panel */
+  const Series *speed = &segment->speed;
+
+  for (int panel = 0; panel < speed->panels; panel++) {
+    const double *c = SeriesCoefficients(speed, panel);
+
+    for (int k = 0; k < speed->terms[panel]; k++)
+      if (!(fabs(c[k * speed->width + i] - c[k * speed->width + j]) <= round_off * fabs(c[i]))) return false;
+  }
+  return true;
+}
+
 PetscErrorCode NetworkDestroy(Network *network)
 {
   PetscFunctionBeginUser;

@@ -77,6 +77,8 @@ PetscErrorCode NetworkBuild(const LinearSystem *system, Cutting cutting, Network
 PetscErrorCode NetworkDestroy(Network *network);
 PetscErrorCode NetworkView(const Network *network, PetscViewer viewer);
 PetscErrorCode SegmentClear(Segment *segment);
+/* Whether components i and j have one speed all along the segment. */
+bool SegmentSameSpeed(const Segment *segment, int i, int j);
 /* Refuses more than MAX_SEGMENTS. */
 PetscErrorCode CheckSegmentCount(int count);
 

@@ -22,10 +22,10 @@ typedef struct {
   int count;
   Family families[MAX_WAVES];
   int family_of[MAX_WAVES];
-} Passage;
+} Transport;
 
-PetscErrorCode PassageCreate(const Network *network, int segment, Passage *passage);
-PetscErrorCode PassageDestroy(Passage *passage);
+PetscErrorCode TransportCreate(const Network *network, int segment, Transport *transport);
+PetscErrorCode TransportDestroy(Transport *transport);
 
 /* For a family that moves. The first two are exact inverses. */
 double FamilyTimeAt(const Family *family, double x);

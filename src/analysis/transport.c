@@ -1,4 +1,4 @@
-#include "analysis/passage.h"
+#include "analysis/transport.h"
 
 #include "analysis/element.h"
 #include "analysis/matrices.h"
@@ -28,43 +28,28 @@ static bool Changes(const Segment *segment, double a, double b)
   return false;
 }
 
-static PetscErrorCode AddEdge(Passage *passage, double x)
+static PetscErrorCode AddEdge(Transport *transport, double x)
 {
   PetscFunctionBeginUser;
-  passage->cells++;
-  PetscCall(Grow(&passage->edges, passage->cells, sizeof(double)));
-  passage->edges[passage->cells] = x;
+  transport->cells++;
+  PetscCall(Grow(&transport->edges, transport->cells, sizeof(double)));
+  transport->edges[transport->cells] = x;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FindEdges(const Segment *segment, Passage *passage)
+static PetscErrorCode FindEdges(const Segment *segment, Transport *transport)
 {
   const int last = 1 << MOST_DEPTH, widest = SegmentIsUniform(segment) ? last : last >> LEAST_DEPTH;
   const double unit = segment->length / last;
 
   PetscFunctionBeginUser;
-  passage->cells = -1;
-  PetscCall(AddEdge(passage, 0));
+  transport->cells = -1;
+  PetscCall(AddEdge(transport, 0));
   for (int at = 0, width; at < last; at += width) {
     for (width = widest; width > 1 && (at % width || Changes(segment, at * unit, (at + width) * unit));) width /= 2;
-    PetscCall(AddEdge(passage, (at + width) * unit));
+    PetscCall(AddEdge(transport, (at + width) * unit));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Equal speeds have the same series. */
-static bool SameSpeed(const Segment *segment, int i, int j)
-{
-  const Series *speed = &segment->speed;
-
-  if (segment->direction[i] != segment->direction[j]) return false;
-  for (int panel = 0; segment->direction[i] && panel < speed->panels; panel++)
-    for (int k = 0; k < speed->terms[panel]; k++) {
-      const double *terms = SeriesCoefficients(speed, panel) + k * speed->width;
-
-      if (terms[i] != terms[j]) return false;
-    }
-  return true;
 }
 
 static void Block(const Segment *segment, const Family *family, double x, Complex block[])
@@ -110,37 +95,37 @@ static PetscErrorCode Tabulate(const Network *network, Family *family)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PassageCreate(const Network *network, int s, Passage *passage)
+PetscErrorCode TransportCreate(const Network *network, int s, Transport *transport)
 {
   const Segment *segment = &network->segments[s];
 
   PetscFunctionBeginUser;
-  *passage = (Passage){0};
-  PetscCall(FindEdges(segment, passage));
+  *transport = (Transport){0};
+  PetscCall(FindEdges(segment, transport));
   for (int i = 0; i < segment->m; i++) {
-    Family *family = passage->families;
+    Family *family = transport->families;
 
-    while (family->count > 0 && !SameSpeed(segment, family->wave[0], i)) family++;
+    while (family->count > 0 && !SegmentSameSpeed(segment, family->wave[0], i)) family++;
     if (family->count == 0) {
-      *family = (Family){s, segment->direction[i], .cells = passage->cells, .edges = passage->edges};
-      passage->count++;
+      *family = (Family){s, segment->direction[i], .cells = transport->cells, .edges = transport->edges};
+      transport->count++;
     }
     family->wave[family->count++] = i;
-    passage->family_of[i] = (int)(family - passage->families);
+    transport->family_of[i] = (int)(family - transport->families);
   }
-  for (int k = 0; k < passage->count; k++)
-    if (passage->families[k].direction) PetscCall(Tabulate(network, &passage->families[k]));
+  for (int k = 0; k < transport->count; k++)
+    if (transport->families[k].direction) PetscCall(Tabulate(network, &transport->families[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PassageDestroy(Passage *passage)
+PetscErrorCode TransportDestroy(Transport *transport)
 {
   PetscFunctionBeginUser;
-  for (Family *family = passage->families; family < passage->families + passage->count; family++) {
+  for (Family *family = transport->families; family < transport->families + transport->count; family++) {
     PetscCall(PetscFree2(family->times, family->exponents));
     PetscCall(PetscFree(family->crossing));
   }
-  PetscCall(PetscFree(passage->edges));
+  PetscCall(PetscFree(transport->edges));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

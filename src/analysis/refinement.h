@@ -16,8 +16,8 @@ typedef struct {
   double
       lacking; /* if above 1, the factor by which the elements are too coarse for the waves that a grating reflects */
   Propagator coarse, fine; /* the first has half the terms */
-} Ladder;
+} Refinement;
 
-/* Makes the first rung, or the next. It must be destroyed, whether there is one or not, and after an error. */
-PetscErrorCode LadderClimb(Ladder *ladder, bool *climbed);
-PetscErrorCode LadderDestroy(Ladder *ladder);
+/* Makes the first level, or the next. It must be destroyed, whether there is one or not, and after an error. */
+PetscErrorCode RefinementNext(Refinement *refinement, bool *refined);
+PetscErrorCode RefinementDestroy(Refinement *refinement);
