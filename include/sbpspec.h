@@ -152,7 +152,7 @@ SBP_EXTERN PetscErrorCode SbpStabilityGetVerdict(SbpStability stability, SbpVerd
 SBP_EXTERN PetscErrorCode SbpStabilityGetEvidence(SbpStability stability, PetscReal *bound, PetscReal *error,
                                                   PetscReal *window, const char *reason[]);
 /* Where the growth rate is a high-frequency limit, the eigenvalue that leads at low frequency. */
-SBP_EXTERN PetscErrorCode SbpStabilityGetLowMode(SbpStability stability, PetscReal *re, PetscReal *im);
+SBP_EXTERN PetscErrorCode SbpStabilityGetLowFrequencyMode(SbpStability stability, PetscReal *re, PetscReal *im);
 
 /* The labelled eigenvalues near the imaginary axis, and the verdict. */
 SBP_EXTERN PetscErrorCode SbpSpectrumCreate(SbpProblem problem, SbpSpectrum *spectrum);

@@ -1,4 +1,5 @@
 """The Python package gives the command's answers, files and messages."""
+import builtins
 import importlib
 import os
 import pickle
@@ -126,8 +127,20 @@ def test_pictures_take_the_options_of_the_command():
     spectrum = flame().spectrum(4)
     assert spectrum.plot(kind="modes", modes=[1])._repr_png_().startswith(b"\x89PNG")
     assert flame().verdict().plot().axes
-    with pytest.raises(ValueError, match="does not suit"):
-        spectrum.plot(kind="energy")
+    for name, value, saying in ("kind", "energy", "not suit"), ("help", True, "no option"), ("modes", 5, "0 to 4"):
+        with pytest.raises(ValueError, match=saying):
+            spectrum.plot(**{name: value})
+
+
+def test_a_zero_of_a_response_does_not_stretch_its_axis():
+    """exp(-s) - 1 vanishes at the frequency 2 pi, but for round-off."""
+    response = package.model(PIPE + " + f; input f; output y = u(1) - u(0)").response(np.pi * np.arange(1, 9) / 4)
+    assert response.plot(beside=response).axes[0].get_ylim()[0] > 0.1
+
+
+def test_the_public_names_are_the_documented_ones():
+    assert {name for name in dir(package) if name[0] != "_"} == {*package.__all__, "open", "plot"}
+    assert not set(package.__all__) & set(dir(builtins))
 
 
 def test_a_loop_has_its_closed_form_and_define_leaves_the_old_problem_alone():
@@ -188,6 +201,9 @@ def test_a_repr_shows_only_digits_that_are_known():
     assert cubic.uncertainty > 1e-7 and "k = 1.1, " in repr(cubic)
     coarse = package.model(PIPE).spectrum(3, N=20, p=2)
     assert coarse.errors[1] > 0.04 and f" {coarse.eigenvalues[1].imag:.1f} " in repr(coarse)
+    growth = flame().transient(2, 3)
+    assert growth.error[2] > 1e-5 and f"{growth.gain[2]:.6f}"[:-1] not in repr(growth)
+    assert repr(package.model(PIPE).roots(3, sensitivity="R")).splitlines()[3].split()[3:5] == ["2", "0"]
     flame_sheet = package.load(ROOT / "runs/combustor.model").verdict()
     assert np.isinf(flame_sheet.frequency) and "high frequency" in repr(flame_sheet)
     assert flame_sheet.low_frequency_mode.real < flame_sheet.growth_rate
@@ -234,6 +250,8 @@ def test_bad_input_raises_the_message_of_the_command(sbpspec, monkeypatch, call,
     (lambda: flame().define(q=([0, 0.5, 1], [1, np.nan, 3])).verdict(), "nan"),
     (lambda: flame().spectrum(2.5), "whole number"),
     (lambda: flame().spectrum(k=3), "unknown option k"),
+    (lambda: flame().evolve(initial={"p": np.ones(5)}), "give arrays a name"),
+    (lambda: flame().spectrum(2, st_pc_factor_mat_solver_type="none"), "solver type none"),
     (lambda: flame().sweep(k=[0, 1, 21]), "evenly spaced"),
     (lambda: flame().operator(2**70), "beyond the integers"),
     (lambda: package.load(FLAME, comm=3), "comm must be"),

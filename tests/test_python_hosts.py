@@ -35,6 +35,7 @@ import ctypes, os, signal, threading
 signal.signal(signal.SIGINT, signal.default_int_handler)
 coupled = sbpspec.case("4b")
 for call in (lambda: coupled.spectrum(300, N=50000), lambda: coupled.spectrum(150, N=20000, target=30j),
+             lambda: coupled.spectrum(4, N=20000, eps_smallest_magnitude=True, eps_max_it=10**8),
              lambda: coupled.roots(900000), lambda: coupled.evolve(1e5, N=2000, initial=[0, 0]),
              lambda: coupled.sweep(L=(1, 2, 300), R0=(0.1, 1, 300), journal="journal")):
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
@@ -48,8 +49,46 @@ assert 0 < held.value < 1e7, held
 sys.stdout.flush()
 os._exit(0)  # before PETSc lists the little that was lost
 """, tmp_path, timeout=60, env={"PETSC_OPTIONS": "-malloc_debug"})
-    assert printed.stdout.split() == ["unstable"] * 5 and printed.stderr == ""
+    assert printed.stdout.split() == ["unstable"] * 6 and printed.stderr == ""
     assert "interrupted" not in (tmp_path / "journal").read_text()
+
+
+@pytest.mark.slow
+def test_ctrl_c_leaves_a_dense_solve_behind(tmp_path):
+    """It would last for many minutes. The next call waits for it, but the interpreter's exit does not."""
+    printed = run("""
+import os, signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+coupled = sbpspec.case("1a")
+for call in lambda: coupled.spectrum(N=3000, full_spectrum=True), check:
+    threading.Timer(1.5 if call != check else 0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    try:
+        call()
+    except KeyboardInterrupt:
+        print("stopped")
+sys.exit(3)
+""", tmp_path, status=3, timeout=60)
+    assert printed.stdout.split() == ["stopped"] * 2 and "waits" in printed.stderr
+
+
+def test_an_option_that_petsc_refuses_leaks_no_solver(tmp_path):
+    """PETSc itself loses the heading of the options that it was reading."""
+    run("""
+import ctypes, os
+loop, steady = sbpspec.model(LOOP), sbpspec.model(LOOP + "; base u = 0; steady")
+held = ctypes.c_double(), ctypes.c_double()
+for usage in held:
+    for bad in (lambda: loop.spectrum(2, eps_type="none"), lambda: loop.spectrum(2, target=1j, eps_type="lanczos"),
+                lambda: loop.roots(2, modes=True, st_type="none"), lambda: steady.roots(steady_snes_type="none")):
+        try:
+            bad()
+            sys.exit("not refused")
+        except ValueError:
+            pass
+    sbpspec._library.library().PetscMallocGetCurrentUsage(ctypes.byref(usage))
+assert held[0].value > 0 and held[1].value - held[0].value < 300, held
+os._exit(0)
+""", tmp_path, env={"PETSC_OPTIONS": "-malloc_debug"})
 
 
 @pytest.mark.parametrize("rounds", [3, pytest.param(1000, marks=pytest.mark.slow)])

@@ -50,7 +50,7 @@ static PetscErrorCode AddVerdictKeys(Result *result, SbpSpectrum spectrum)
   PetscCall(SbpSpectrumGetStability(spectrum, &stability));
   PetscCall(SbpStabilityGetVerdict(stability, &verdict, &rate, &frequency));
   PetscCall(SbpStabilityGetEvidence(stability, &bound, &error, &window, &reason));
-  PetscCall(SbpStabilityGetLowMode(stability, &low[0], &low[1]));
+  PetscCall(SbpStabilityGetLowFrequencyMode(stability, &low[0], &low[1]));
   PetscCall(ResultSet(result, "verdict", JsonText(SbpVerdictNames[verdict])));
   PetscCall(ResultSet(result, "growth_rate", JsonReal(rate)));
   PetscCall(ResultSet(result, "frequency", JsonReal(frequency)));

@@ -29,6 +29,15 @@ static int Copies(const Krylov *krylov)
   return IsRealEquivalent(krylov->shifted.op) ? 2 : 1;
 }
 
+static PetscErrorCode StopUserMethod(EPS eps, PetscInt its, PetscInt most, PetscInt converged, PetscInt nev,
+                                     EPSConvergedReason *reason, void *context)
+{
+  PetscFunctionBeginUser;
+  PetscCall(EPSStoppingBasic(eps, its, most, converged, nev, reason, context));
+  if (Interrupted()) *reason = EPS_DIVERGED_ITS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Configure(Krylov *krylov)
 {
   const SlepcOptions *slepc = &krylov->slepc;
@@ -42,7 +51,8 @@ static PetscErrorCode Configure(Krylov *krylov)
   PetscCall(EPSGetST(krylov->eps, &st));
   PetscCall(EPSSetWhichEigenpairs(krylov->eps, EPS_TARGET_MAGNITUDE));
   if (!slepc->solver) PetscCall(ShiftedAttach(&krylov->shifted, st));
-  if (!slepc->method) PetscCall(RequestAttach(&krylov->request, krylov->eps));
+  if (slepc->method) PetscCall(EPSSetStoppingTestFunction(krylov->eps, StopUserMethod, NULL, NULL));
+  else PetscCall(RequestAttach(&krylov->request, krylov->eps));
   if (!slepc->no_inverse) PetscCall(STSetType(st, STSINVERT));
   if (slepc->read) PetscCall(EPSSetFromOptions(krylov->eps));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -60,27 +60,35 @@ static PetscErrorCode Search(const SlicePlan *plan, Krylov *krylov, Complex targ
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FindNearest(const SlicePlan *plan, Complex target, Box region, int count, Modes *modes, bool *complete)
+static PetscErrorCode Find(Group *group, Complex target, Box region, int count, Modes *modes, bool *complete)
 {
+  const SlicePlan *plan = group->plan;
   const bool mirrored =
       plan->scales->network->real && cimag(target) == 0 && region.bottom == -region.top && !plan->slepc.ordering;
   int found = 1;
   Outcome outcome;
-  Group group;
 
   PetscFunctionBeginUser;
-  PetscCall(GroupCreate(plan, &group));
-  if (group.index == 0) {
-    PetscCall(GroupStart(&group));
-    PetscCall(Search(plan, group.krylov, target, region, count, &outcome));
-    PetscCall(GroupKeep(&group, region, mirrored));
+  if (group->index == 0) {
+    PetscCall(GroupStart(group));
+    PetscCall(Search(plan, group->krylov, target, region, count, &outcome));
+    PetscCall(GroupKeep(group, region, mirrored));
     found = outcome == FOUND;
   }
-  PetscCall(GroupsShare(&group, modes));
+  PetscCall(GroupsShare(group, modes));
   PetscCallMPI(MPI_Bcast(&found, 1, MPI_INT, 0, plan->comm));
   *complete = found;
   if (mirrored) PetscCall(ModesAddConjugates(modes));
   if (!plan->slepc.ordering) SortByDistance(modes, target);
-  PetscCall(GroupDestroy(&group));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FindNearest(const SlicePlan *plan, Complex target, Box region, int count, Modes *modes, bool *complete)
+{
+  Group group;
+
+  PetscFunctionBeginUser;
+  PetscCall(GroupCreate(plan, &group));
+  PetscCall(GroupDestroy(&group, Find(&group, target, region, count, modes, complete)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -108,12 +108,17 @@ PetscErrorCode GroupStart(Group *group)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GroupDestroy(Group *group)
+PetscErrorCode GroupDestroy(Group *group, PetscErrorCode failure)
 {
+  int size;
+
   PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(group->comm, &size));
+  if (size > 1) PetscCall(failure);
   PetscCall(KrylovDestroy(&group->krylov));
   PetscCall(PetscFree(group->found.mode));
   PetscCallMPI(MPI_Comm_free(&group->comm));
+  PetscCall(failure);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

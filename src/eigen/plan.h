@@ -47,7 +47,9 @@ typedef struct {
 
 PetscErrorCode GroupCreate(const SlicePlan *plan, Group *group); /* collective on the plan; the others on the group */
 PetscErrorCode GroupStart(Group *group);
-PetscErrorCode GroupDestroy(Group *group);
+/* failure is that of the group's work, and is passed on. A group of several ranks is then left as it is, since the
+ * others may not have failed. */
+PetscErrorCode GroupDestroy(Group *group, PetscErrorCode failure);
 
 /* Adds the last run's pairs in the box to what is found, and stores their eigenvectors on the leader if the plan wants
  * them. mirrored: they come with their conjugates, and only the upper ones are kept. */

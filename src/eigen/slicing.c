@@ -123,9 +123,10 @@ static Box SearchableStrip(const SlicePlan *plan, Box strip, Box region)
   return upper;
 }
 
-PetscErrorCode SliceStrip(const SlicePlan *plan, Box strip, Box region, int count, Modes *modes, double *reached,
-                          bool *complete)
+static PetscErrorCode Slice(Group *group, Tiles *tiles, Box strip, Box region, int count, Modes *modes, double *reached,
+                            bool *complete)
 {
+  const SlicePlan *plan = group->plan;
   const Scales *scales = plan->scales;
   const Search search = {plan, SearchableStrip(plan, strip, region), region, count};
   const double highest = HighestRoot(&search), width = BoxWidth(search.strip);
@@ -135,11 +136,8 @@ PetscErrorCode SliceStrip(const SlicePlan *plan, Box strip, Box region, int coun
   const double most = plan->complex_shifts ? (MOST_EXTRA + count) * scales->grid_spacing : INFINITY;
   const double slice = plan->slice * scales->grid_spacing; /* its height */
   double top = search.strip.bottom, failure = INFINITY, empty = 0;
-  Tiles tiles = {0};
-  Group group;
 
   PetscFunctionBeginUser;
-  PetscCall(GroupCreate(plan, &group));
   for (int found = 0; found < count && top < end && failure == INFINITY && empty < patience;) {
     const bool sparse = top > highest && found < (top - search.strip.bottom) / slice;
     const double affordable = sparse && plan->complex_shifts ? (patience - empty + 1) * slice : INFINITY;
@@ -147,10 +145,10 @@ PetscErrorCode SliceStrip(const SlicePlan *plan, Box strip, Box region, int coun
     const Box stretch = {search.strip.left, search.strip.right, top, fmin(end, next)};
     const int before = found;
 
-    PetscCall(LayTiles(plan, stretch, region, &tiles));
+    PetscCall(LayTiles(plan, stretch, region, tiles));
     if (!plan->complex_shifts) modes->count = 0; /* the one tile starts from the axis again */
-    PetscCall(SolveTiles(&group, &tiles, &failure));
-    PetscCall(GroupsShare(&group, modes));
+    PetscCall(SolveTiles(group, tiles, &failure));
+    PetscCall(GroupsShare(group, modes));
     PetscCall(Merge(modes, SliceOverlap(scales)));
     found = CountFound(&search, modes);
     /* Counted as on one rank, so that the search ends at the same place on any number. */
@@ -162,7 +160,20 @@ PetscErrorCode SliceStrip(const SlicePlan *plan, Box strip, Box region, int coun
   ModesKeep(modes, (Box){search.strip.left, search.strip.right, region.bottom, region.top}, EMPTY_BOX);
   *reached = fmin(failure, top < end ? top : INFINITY);
   *complete = failure == INFINITY;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SliceStrip(const SlicePlan *plan, Box strip, Box region, int count, Modes *modes, double *reached,
+                          bool *complete)
+{
+  Tiles tiles = {0};
+  Group group;
+
+  PetscFunctionBeginUser;
+  PetscCall(GroupCreate(plan, &group));
+  const PetscErrorCode failure = Slice(&group, &tiles, strip, region, count, modes, reached, complete);
+
   PetscCall(PetscFree(tiles.box));
-  PetscCall(GroupDestroy(&group));
+  PetscCall(GroupDestroy(&group, failure));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

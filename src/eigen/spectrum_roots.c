@@ -66,11 +66,11 @@ static int MatchModes(const Roots *roots, double spacing, Modes *modes, int shap
 }
 
 /* The modes are eigenvectors of the operator, whose list has false modes among the true: so it is made longer. */
-static PetscErrorCode FindModes(SbpSpectrum spectrum, const Scales *scales)
+static PetscErrorCode FindModes(SbpSpectrum spectrum, const Scales *scales, SpectrumResult *discrete)
 {
   enum { SPARE = 8, TRIES = 3 };
   MPI_Comm comm = ProblemComm(spectrum->problem);
-  SpectrumResult *result = &spectrum->result, discrete = {0};
+  SpectrumResult *result = &spectrum->result;
   SpectrumSettings settings = spectrum->settings;
   int missing = 1;
 
@@ -80,13 +80,12 @@ static PetscErrorCode FindModes(SbpSpectrum spectrum, const Scales *scales)
   if (settings.selection == IN_STRIP) settings.region.left = result->strip.left;
   for (int attempt = 0; attempt < TRIES && missing > 0; attempt++) {
     settings.count = (attempt ? 2 * settings.count : settings.count + settings.count / 4) + SPARE;
-    PetscCall(SpectrumResultClear(&discrete));
-    PetscCall(SolveSpectrum(comm, scales->network, &settings, &discrete));
-    missing = MatchModes(&result->roots, scales->spacing, &discrete.modes, spectrum->shape_of);
+    PetscCall(SpectrumResultClear(discrete));
+    PetscCall(SolveSpectrum(comm, scales->network, &settings, discrete));
+    missing = MatchModes(&result->roots, scales->spacing, &discrete->modes, spectrum->shape_of);
   }
-  result->scheme = discrete.scheme;
-  PetscCall(SpectrumGatherShapes(spectrum, scales->network, &discrete));
-  PetscCall(SpectrumResultClear(&discrete));
+  result->scheme = discrete->scheme;
+  PetscCall(SpectrumGatherShapes(spectrum, scales->network, discrete));
   if (missing > 0)
     PetscCall(NotesAdd(&result->warnings, "The grid resolves no mode for %d of the roots. Give a larger -N.", missing));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -96,6 +95,7 @@ static PetscErrorCode FindModes(SbpSpectrum spectrum, const Scales *scales)
 PetscErrorCode SpectrumSolveRoots(SbpSpectrum spectrum, const Network *network)
 {
   const SpectrumSettings *settings = &spectrum->settings;
+  SpectrumResult discrete = {0};
   Scales scales;
 
   PetscFunctionBeginUser;
@@ -106,7 +106,8 @@ PetscErrorCode SpectrumSolveRoots(SbpSpectrum spectrum, const Network *network)
   PetscCall(ScalesCreate(network, &scales));
   PetscErrorCode error = FindRoots(ProblemComm(spectrum->problem), &scales, settings, &spectrum->result);
 
-  if (!error && settings->vectors) error = FindModes(spectrum, &scales);
+  if (!error && settings->vectors) error = FindModes(spectrum, &scales, &discrete);
+  PetscCall(SpectrumResultClear(&discrete));
   PetscCall(ScalesDestroy(&scales));
   PetscCall(error);
   PetscCall(MonitorTell(settings->monitor, "", 1));

@@ -222,12 +222,24 @@ static PetscErrorCode Judge(Newton *newton, Vec X, Vec F, NewtonResult *result)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The user's options for the solver may be refused at any of these steps. */
+static PetscErrorCode Iterate(Newton *newton, Vec X, Vec F, SNES *snes, NewtonResult *result)
+{
+  PetscFunctionBeginUser;
+  PetscCall(CreateSolver(newton, F, snes));
+  PetscCall(VecSet(X, 0));
+  PetscCall(Exchange(newton, X, true));
+  PetscCall(SNESSolve(*snes, NULL, X));
+  PetscCall(Judge(newton, X, F, result));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode NewtonSolve(Collocation *collocation, NewtonResult *result)
 {
   Newton newton = {.collocation = collocation,
                    .columns = CollocationNumber(collocation),
                    .parts = 1 + collocation->equations->complex_valued};
-  SNES snes;
+  SNES snes = NULL;
   Vec X, F;
 
   PetscFunctionBeginUser;
@@ -246,11 +258,8 @@ PetscErrorCode NewtonSolve(Collocation *collocation, NewtonResult *result)
   PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, newton.size, newton.size, 1, NULL, &newton.jacobian));
   PetscCall(MatCreateVecs(newton.jacobian, &X, &F));
   PetscCall(MatCreateVecs(newton.jacobian, &newton.work[0], &newton.work[1]));
-  PetscCall(CreateSolver(&newton, F, &snes));
-  PetscCall(VecSet(X, 0));
-  PetscCall(Exchange(&newton, X, true));
-  PetscCall(SNESSolve(snes, NULL, X));
-  PetscCall(Judge(&newton, X, F, result));
+  const PetscErrorCode failure = Iterate(&newton, X, F, &snes, result);
+
   PetscCall(SNESDestroy(&snes));
   PetscCall(KSPDestroy(&newton.normal));
   PetscCall(MatDestroy(&newton.jacobian));
@@ -258,5 +267,6 @@ PetscErrorCode NewtonSolve(Collocation *collocation, NewtonResult *result)
   PetscCall(VecDestroy(&F));
   for (int k = 0; k < 2; k++) PetscCall(VecDestroy(&newton.work[k]));
   PetscCall(PetscFree2(newton.column_scale, newton.row_scale));
+  PetscCall(failure);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,7 +16,7 @@ extern int openblas_get_num_threads(void) __attribute__((weak));
 
 typedef struct {
   int index_bytes, bool_bytes, complex_scalars;
-  int out_of_memory, bad_input[7], bad_file[3]; /* error codes; bad input is ours, or an option that PETSc refuses */
+  int out_of_memory, bad_input[8], bad_file[3]; /* error codes; bad input is ours, or an option that PETSc refuses */
   const char *version;
 } Build;
 
@@ -26,7 +26,8 @@ const Build SbpPythonBuild = {.index_bytes = sizeof(PetscInt),
                               .complex_scalars = PetscDefined(USE_COMPLEX),
                               .out_of_memory = PETSC_ERR_MEM,
                               .bad_input = {PETSC_ERR_USER_INPUT, PETSC_ERR_USER, PETSC_ERR_SUP, PETSC_ERR_ARG_WRONG,
-                                            PETSC_ERR_ARG_OUTOFRANGE, PETSC_ERR_ARG_INCOMP, PETSC_ERR_ARG_UNKNOWN_TYPE},
+                                            PETSC_ERR_ARG_OUTOFRANGE, PETSC_ERR_ARG_INCOMP, PETSC_ERR_ARG_UNKNOWN_TYPE,
+                                            PETSC_ERR_MISSING_FACTOR},
                               .bad_file = {PETSC_ERR_FILE_OPEN, PETSC_ERR_FILE_READ, PETSC_ERR_FILE_WRITE},
                               .version = SBPSPEC_VERSION};
 
@@ -41,12 +42,17 @@ static struct {
   char message[2048];
 } call;
 
-/* A rank that fails does not wait for the others, so that the launcher ends them. */
+/* A rank that fails does not wait for the others, so that the launcher ends them. Under a call that Ctrl-C has left
+ * running, no library may free its memory. */
 static void Finish(int status, void *context)
 {
   int ended, size;
 
   (void)context;
+  if (call.options) {
+    (void)fflush(NULL);
+    _Exit(status);
+  }
   if (getpid() != starter || MPI_Finalized(&ended) || ended) return;
   if (MPI_Comm_size(MPI_COMM_WORLD, &size) || (status != 0 && size > 1)) return;
   if (owns_petsc && !PetscFinalizeCalled) (void)SlepcFinalize();
@@ -56,7 +62,7 @@ static void Finish(int status, void *context)
 #if !defined(__GLIBC__)
 static void FinishAsSuccess(void)
 {
-  Finish(0, NULL);
+  if (!call.options) Finish(0, NULL);
 }
 #endif
 

@@ -124,7 +124,7 @@ PetscErrorCode SbpStabilityGetEvidence(SbpStability stability, PetscReal *bound,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SbpStabilityGetLowMode(SbpStability stability, PetscReal *re, PetscReal *im)
+PetscErrorCode SbpStabilityGetLowFrequencyMode(SbpStability stability, PetscReal *re, PetscReal *im)
 {
   PetscFunctionBeginUser;
   CheckSolved(stability);

@@ -5,18 +5,20 @@
     tube.verdict().growth_rate
     tube.spectrum(20).eigenvalues                     # also .labels, .modes, .plot() and .save(prefix)
 
-help(sbpspec.Problem) lists the tasks. The package does no numerics of its own: it calls the C library.
+help(sbpspec.Problem) lists the tasks, and sbpspec.open(prefix) reads a stored result. The package does no numerics of
+its own: it calls the C library.
 """
-from ._entry import case, load, model, open, system
-from .eigenvalues import Roots, Spectrum, Verdict
-from .evolution import Convergence, Evolution
-from .gains import Pseudospectrum, Response, Transient
-from .problem import Problem
-from .result import Fields, Result, ResultWarning
-from .studies import Critical, Sweep
-from .tracking import Track
+from ._entry import case, load, model, system
+from ._entry import open as open  # noqa: F401; not in __all__, or import * would hide the built-in
+from ._eigenvalues import Roots, Spectrum, Verdict
+from ._evolution import Convergence, Evolution
+from ._gains import Pseudospectrum, Response, Transient
+from ._problem import Problem
+from ._result import Fields, Result, ResultWarning
+from ._studies import Critical, Sweep
+from ._tracking import Track
 
-__all__ = ["load", "model", "case", "system", "open", "Problem", "Result", "Fields", "ResultWarning", "Verdict",
+__all__ = ["load", "model", "case", "system", "Problem", "Result", "Fields", "ResultWarning", "Verdict",
            "Roots", "Spectrum", "Sweep", "Critical", "Track", "Response", "Pseudospectrum", "Transient",
            "Evolution", "Convergence"]
 

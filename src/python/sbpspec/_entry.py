@@ -8,13 +8,13 @@ from . import _files
 from ._library import read_text
 from ._options import spell_matrix
 from ._statement import MOST_BYTES, Statement
-from .eigenvalues import Roots, Spectrum, Verdict
-from .evolution import Convergence, Evolution
-from .gains import Pseudospectrum, Response, Transient
-from .problem import Definition, Path, Problem, Profile
-from .result import Result
-from .studies import Critical, Sweep
-from .tracking import Track
+from ._eigenvalues import Roots, Spectrum, Verdict
+from ._evolution import Convergence, Evolution
+from ._gains import Pseudospectrum, Response, Transient
+from ._problem import Definition, Path, Problem, Profile
+from ._result import Result
+from ._studies import Critical, Sweep
+from ._tracking import Track
 
 RESULTS: dict[str, type[Result]] = {"verdict": Verdict, "roots": Roots, "spectrum": Spectrum, "sweep": Sweep,
                                     "critical": Critical, "evolve": Evolution, "converge": Convergence,

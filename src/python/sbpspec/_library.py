@@ -5,8 +5,10 @@ import ctypes
 import functools
 import os
 import pickle
+import sys
 import tempfile
 import threading
+import warnings
 import zlib
 from contextlib import ExitStack
 from pathlib import Path
@@ -21,15 +23,17 @@ Handle = ctypes.c_void_p
 ALL_RANKS, THIS_RANK = -1, -2  # as in bridge.c
 LAUNCHER_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID", "ALPS_APP_PE")
 POLL_SECONDS = 0.05  # a signal that wakes no waiting thread is noticed this soon
+GRACE_SECONDS = 1  # for interrupted work to end; all does but a long step of LAPACK or SLEPc
 
 _lock = threading.Lock()  # PETSc serves one thread at a time
+_busy = threading.Lock()  # held while a worker is in the library
 _started = False
 
 
 class Build(ctypes.Structure):
     """How the library was compiled, as in bridge.c."""
     _fields_ = [*((name, ctypes.c_int) for name in ("index_bytes", "bool_bytes", "complex_scalars", "out_of_memory")),
-                ("bad_input", ctypes.c_int * 7), ("bad_file", ctypes.c_int * 3), ("version", ctypes.c_char_p)]
+                ("bad_input", ctypes.c_int * 8), ("bad_file", ctypes.c_int * 3), ("version", ctypes.c_char_p)]
 
 
 @functools.lru_cache(maxsize=None)
@@ -227,37 +231,43 @@ class Session:
         return value if self.rank == 0 else cast(T, pickle.loads(buffer))
 
 
+def await_worker() -> None:
+    """After Ctrl-C. One that does not end soon is left running, unless the host may call MPI or PETSc meanwhile."""
+    shared = "mpi4py.MPI" in sys.modules or "petsc4py.PETSc" in sys.modules
+    while True:
+        try:
+            if _busy.acquire(timeout=-1 if shared else GRACE_SECONDS):
+                _busy.release()
+            return
+        except KeyboardInterrupt:  # pressed again
+            continue
+
+
 def interruptibly(work: Callable[[], T]) -> T:
     """Python handles signals only between the steps of its main thread. So another thread does the work, and is told
     to stop if an exception, such as KeyboardInterrupt, reaches this one."""
     results: list[T] = []
     errors: list[BaseException] = []
-    busy = threading.Lock()
     given_up = False
 
     def serve() -> None:
-        with busy:
+        with _busy:
             try:
                 if not given_up:
                     results.append(work())
             except BaseException as error:
                 errors.append(error)
 
-    worker = threading.Thread(target=serve, name="sbpspec")
+    worker = threading.Thread(target=serve, name="sbpspec", daemon=True)
     try:
         worker.start()
         while not results and not errors:
             worker.join(POLL_SECONDS)
+        worker.join()
     except BaseException:
         given_up = True
         library().SbpSetInterrupted(True)
-        while True:
-            try:
-                with busy:
-                    break
-            except KeyboardInterrupt:  # pressed again; the library cannot be left while it works
-                continue
-        library().SbpSetInterrupted(False)
+        await_worker()
         raise
     if errors:
         raise errors.pop()
@@ -278,6 +288,11 @@ def run(comm: int, work: Callable[[Session], T]) -> T:
             session.cleanup.close()
 
     with _lock:
+        if _busy.locked():
+            warnings.warn("sbpspec waits for a step of the interrupted call that cannot be stopped, such as a dense "
+                          "solve. Only a new interpreter spares that wait.", RuntimeWarning)
+        with _busy:
+            library().SbpSetInterrupted(False)
         if not library().SbpPythonIsUsable():
             raise RuntimeError("MPI or PETSc has been finalized, so sbpspec cannot work in this process")
         if not _started:

@@ -55,10 +55,15 @@ def solver_options(given: Mapping[str, Any]) -> dict[str, str]:
 
 def spell_data(name: str, data: Data | None) -> str | None:
     """Such as {"p": "sin(x)", "z": 1}, or ["sin(x)", 0]."""
+    def expression(value: Any) -> str:
+        if isinstance(value, (list, tuple)) or np.ndim(value) > 0:
+            raise ValueError(f"{name} takes expressions; give arrays a name first, as in define(f=(x, values))")
+        return spell(name, value)
+
     if isinstance(data, Mapping):
-        return "; ".join(f"{key} = {spell(name, value)}" for key, value in data.items())
+        return "; ".join(f"{key} = {expression(value)}" for key, value in data.items())
     if isinstance(data, (list, tuple, np.ndarray)):
-        return "; ".join(spell(name, value) for value in data)
+        return "; ".join(map(expression, data))
     return None if data is None else spell(name, data)
 
 

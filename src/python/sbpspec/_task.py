@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from . import _library
 from ._library import Handle, Session, build, call, get, texts
 from ._statement import Statement, communicator
-from .result import FORMAT, Result, ResultWarning
+from ._result import FORMAT, Result, ResultWarning
 
 R = TypeVar("R", bound=Result)
 T = TypeVar("T")

@@ -96,6 +96,9 @@ def draw(results: Sequence[Result], options: argparse.Namespace) -> Figure:
     except (KeyError, IndexError, TypeError, ValueError, OSError) as error:
         raise BadInput(f"the files of {', '.join(options.prefixes)} are not as sbpspec writes them ({error})") from None
     lines = [options.title] if options.title else []
+    bands = {result.record.get("options", {}).get("max_frequency") for result in results}
+    if results[0].task in ("sweep", "critical") and len(bands) == 1 and None not in bands:
+        lines.append(f"For |Im s| ≤ {bands.pop()}")
     unfinished = [file_name(result) for result in results if not result.complete]
     if unfinished:
         lines.append(f"Incomplete result: {', '.join(unfinished)}")

@@ -36,6 +36,7 @@ def draw_response(axes: Sequence[style.Axes], result: Result, name: str | None, 
     order = np.argsort(given, kind="stable")
     values = (result.numbers(f"{name}_re") + 1j * result.numbers(f"{name}_im") if name else result.numbers("gain"))
     frequencies, modulus = given[order], np.abs(values[order])
+    modulus[modulus < np.fmax.reduce(modulus[np.isfinite(modulus)], initial=0) / 10 ** DECADES] = 0
     curve = draw_curve(axes[0], frequencies, modulus, i)
     for row in result.record.get("infinite_rows", []):
         if np.isnan(values[row]):
@@ -43,7 +44,7 @@ def draw_response(axes: Sequence[style.Axes], result: Result, name: str | None, 
     if np.any(modulus > 0):
         axes[0].set_yscale("log")
         bottom, top = axes[0].get_ylim()
-        axes[0].set_ylim(min(max(bottom, top / 10 ** DECADES), top / 2), auto=None)
+        axes[0].set_ylim(min(bottom, top / 2), auto=None)
     if name:
         phase = np.where(modulus > 0, np.angle(values[order], deg=True), np.nan)
         wraps = np.flatnonzero(np.abs(np.diff(np.nan_to_num(phase))) > 270) + 1

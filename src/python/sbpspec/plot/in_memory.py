@@ -18,6 +18,7 @@ from .._files import Arrays, cell, with_nulls
 from .results import BadInput, Result
 
 NOTEBOOK_DPI = 110  # at which the picture is about as wide as a cell
+OPTIONS = ("kind", "zoom", "no_zoom", "modes", "times", "title", "dpi")
 
 
 @dataclass
@@ -44,6 +45,8 @@ def own_style() -> Iterator[None]:
 def words(options: Mapping[str, Any]) -> Iterator[str]:
     """As sbpspec-plot takes them, whose rows count from 1."""
     for name, value in options.items():
+        if name not in OPTIONS:
+            raise BadInput(f"plot() has no option {name}; it takes beside, {', '.join(OPTIONS)}")
         flag = "--" + name.replace("_", "-")
         if isinstance(value, str):
             yield f"{flag}={value}"
@@ -61,6 +64,9 @@ def picture(results: Sequence[tuple[dict[str, Any], Arrays, Arrays]], path: str 
             for i, (record, table, datasets) in enumerate(results)]
     try:
         options = parse(["result", f"--output={os.fsdecode(path or 'unsaved.png')}", *words(given)])
+        rows = len(held[0].table.get("re", ()))
+        if rows and not all(0 < row <= rows for row in options.modes or ()):
+            raise BadInput(f"modes counts the eigenvalues, from 0 to {rows - 1}")
         with own_style():
             figure = draw(held, options)
             if path:

@@ -18,11 +18,13 @@ def verdict(results: Sequence[Result], options: Namespace) -> Figure:
     for i, (result, name) in enumerate(zip(results, names(results))):
         rate, frequency, bound = map(result.value, ("growth_rate", "frequency", "growth_rate_bound"))
         whose = style.literal(f", {name}" if name else "")
-        if np.isfinite(frequency + rate):
-            pair = [frequency, -frequency] if result.real else [frequency]
-            handles += axes.plot([rate] * len(pair), pair, linestyle="none", marker=style.marker(i),
-                                 color=style.colour(i), label=f"leading eigenvalue{whose}")
-        elif np.isfinite(rate):
+        low = result.record.get("low_frequency_mode")
+        re, im = low or (rate, frequency)
+        if np.isfinite(re + im):
+            pair, where = [im, -im] if result.real else [im], " at low frequency" if low else ""
+            handles += axes.plot([re] * len(pair), pair, linestyle="none", marker=style.marker(i),
+                                 color=style.colour(i), label=f"leading eigenvalue{where}{whose}")
+        if np.isfinite(rate) and not np.isfinite(frequency):
             handles.append(axes.axvline(rate, color=style.colour(i), label=f"high-frequency limit{whose}"))
         if np.isfinite(bound) and not bound <= rate:
             handles.append(axes.axvline(bound, color=style.colour(i), linestyle=":", label=f"upper bound{whose}"))

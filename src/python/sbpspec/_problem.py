@@ -14,11 +14,11 @@ from ._options import (Data, Range, Value, solver_options, spell_all, spell_data
                        spell_target)
 from ._statement import Statement
 from ._task import ask, solve
-from .eigenvalues import Roots, Spectrum, Verdict, find_eigenvalues, find_verdict
-from .evolution import Convergence, Evolution, run_convergence, run_evolution
-from .gains import Pseudospectrum, Response, Transient, find_pseudospectrum, find_response, find_transient
-from .studies import Critical, Sweep, run_study
-from .tracking import Track, run_track
+from ._eigenvalues import Roots, Spectrum, Verdict, find_eigenvalues, find_verdict
+from ._evolution import Convergence, Evolution, run_convergence, run_evolution
+from ._gains import Pseudospectrum, Response, Transient, find_pseudospectrum, find_response, find_transient
+from ._studies import Critical, Sweep, run_study
+from ._tracking import Track, run_track
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -124,14 +124,16 @@ class Problem:
 
     def roots(self, count: int | None = None, *, target: Value | None = None, region: Sequence[Value] | None = None,
               max_frequency: Value | None = None, modes: bool = False, sensitivity: Names | None = None,
-              N: int | None = None, p: int | None = None, **options: Any) -> Roots:
+              N: int | None = None, p: int | None = None, dissipation: Value | None = None,
+              accuracy: Value | None = None, partitions: int | None = None, **options: Any) -> Roots:
         """The count eigenvalues of lowest frequency (20) of the PDE itself, found with no grid, and the verdict.
 
-        target, region and sensitivity are as for spectrum(). With modes=True the modes are found too, on the grid of N
-        and p.
+        target, region and sensitivity are as for spectrum(). With modes=True the modes are found too, as spectrum()
+        finds them; the other keywords serve only for that.
         """
         given = {"eps_nev": count, "eps_target": spell_target(target), "rg_interval_endpoints": region,
-                 "max_frequency": max_frequency, "sensitivity": sensitivity, "N": N, "p": p}
+                 "max_frequency": max_frequency, "sensitivity": sensitivity, "N": N, "p": p,
+                 "dissipation": dissipation, "accuracy": accuracy, "partitions": partitions}
         return solve(self._statement, {**solver_options(options), **spell_all(given)},
                      lambda task: find_eigenvalues(task, Roots, bool(modes)))
 

@@ -20,7 +20,6 @@ Array = NDArray[Any]
 
 FORMAT = 1
 SHOWN_ROWS, SHOWN_DIGITS = 12, 8  # in a repr
-ERROR_COLUMNS = {"re": "error", "im": "error", "critical_value": "uncertainty"}
 
 
 class ResultWarning(UserWarning):
@@ -145,7 +144,7 @@ class Result:
             datasets = {}
         _files.save(os.fsdecode(prefix), self.record, self.table, datasets)
 
-    def plot(self, path: str | os.PathLike[str] | None = None, *, beside: Sequence[Result] = (),
+    def plot(self, path: str | os.PathLike[str] | None = None, *, beside: Result | Sequence[Result] = (),
              **options: Any) -> Figure:
         """The picture of sbpspec-plot, which a notebook shows; with a path, it is saved as .png, .pdf or .svg too.
 
@@ -153,7 +152,9 @@ class Result:
         zoom=(-1, 1, 0, 20), times=[0, 1] or title="Run 7"; but modes=[0, 2] counts from 0, as arrays do.
         """
         from .plot.in_memory import picture
-        return picture([(result.record, result.table, result.datasets) for result in (self, *beside)], path, options)
+
+        results = (self, beside) if isinstance(beside, Result) else (self, *beside)
+        return picture([(result.record, result.table, result.datasets) for result in results], path, options)
 
     def _fields(self, whole: str, group: str, scalars: str, advice: str) -> Fields:
         """From one dataset, or from the groups that hold a model's unknowns."""
@@ -180,9 +181,13 @@ class Result:
         """The columns of the repr."""
         return list(self.table)
 
+    def _errors(self) -> Mapping[str, Array]:
+        """Of some of those columns, by their names."""
+        return {}
+
     def __repr__(self) -> str:
         lines = [f"{type(self).__name__}{'' if self.complete else ' (incomplete)'}: {self._summary()}",
-                 *tabulate(self.table, self._shown()),
+                 *tabulate(self.table, self._shown(), self._errors()),
                  *(f"Warning: {text}" for text in self.warnings or ())]
         return "\n".join(lines)
 
@@ -191,19 +196,20 @@ def spell(value: Any, error: float = 0) -> str:
     """A cell of a repr, with no more digits than its error leaves known."""
     if not isinstance(value, (float, np.floating)):
         return str(value)
+    value = float(value)
     if 0 < error < math.inf:
-        value = round(float(value), -round(math.log10(error)))
+        value = 0.0 if abs(value) <= error else round(value, -round(math.log10(error)))
     return "-" if math.isnan(value) else f"{value + 0.0:.{SHOWN_DIGITS}g}"
 
 
-def tabulate(table: Mapping[str, Array], names: Sequence[str]) -> Iterator[str]:
+def tabulate(table: Mapping[str, Array], names: Sequence[str], errors: Mapping[str, Array]) -> Iterator[str]:
     """The lines of some columns of a table, of which a long one keeps its first and last rows."""
     cells = []
     for name in names:
-        values, errors, half = table[name], table.get(ERROR_COLUMNS.get(name, "")), SHOWN_ROWS // 2
+        values, half = table[name], SHOWN_ROWS // 2
         long = len(values) > SHOWN_ROWS + 1
         shown = [f"{values[i]:.1e}" if name.endswith("error") and values[i] > 0
-                 else spell(values[i], 0 if errors is None else errors[i])
+                 else spell(values[i], errors[name][i] if name in errors else 0)
                  for i in ([*range(half), *range(-half, 0)] if long else range(len(values)))]
         cells.append([name, *shown[:half], *["..."] * long, *shown[half:]])
     widths = [max(map(len, texts)) for texts in cells]

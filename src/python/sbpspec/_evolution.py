@@ -8,10 +8,11 @@ import numpy as np
 
 from ._library import Handle, array, build, call, enum_name, get, index_type, texts
 from ._task import Arrays, Task, columns
-from .result import Array, Fields, Result, column, entry, join, number, spell
+from ._result import Array, Fields, Result, column, entry, join, number, spell
 
 OWN_COLUMNS = ("t", "energy", "error", "relative_error")  # a model's outputs follow
 DATA = ("initial", "source", "boundary_data", "exact")  # in the order of SbpData
+RATE_DIGIT = 0.01  # the last that a repr shows of an order of convergence
 
 
 class Evolution(Result):
@@ -48,7 +49,7 @@ class Evolution(Result):
 
     def _summary(self) -> str:
         return (f"{self.record['steps']} steps to t = {spell(self.t[-1])}, with N = {self.record['N']}; growth rate "
-                f"{spell(self.fitted_growth_rate)} by a fit, {spell(self.growth_rate)} of the PDE ({self.verdict})"
+                f"{self.fitted_growth_rate:.3g} by a fit, {spell(self.growth_rate)} of the PDE ({self.verdict})"
                 + (f"; stopped because {self.stopped}" if self.stopped else ""))
 
     def _shown(self) -> list[str]:
@@ -65,6 +66,9 @@ class Convergence(Result):
 
     def _summary(self) -> str:
         return f"errors at t = {spell(self.record['final_time'])}"
+
+    def _errors(self) -> dict[str, Array]:
+        return {"rate": np.full(len(self.rate), RATE_DIGIT)}
 
 
 def complex_columns(table: dict[str, Array], real: bool = False) -> dict[str, Array]:

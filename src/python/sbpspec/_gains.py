@@ -7,9 +7,10 @@ import numpy as np
 
 from ._library import Handle, array, call, get
 from ._task import Arrays, Task
-from .result import Array, Fields, Result, column, join, number, spell
+from ._result import Array, Fields, Result, column, join, number, spell
 
 MOMENTS = 2  # at which the optimal state is kept: the start, and the peak
+FIRST_DIGIT = 0.1  # relative; a repr shows that much of any gain
 
 
 def peak(values: Array, place: Array) -> str:
@@ -18,7 +19,17 @@ def peak(values: Array, place: Array) -> str:
     return f"peaks at {spell(np.abs(values[i]))}, at frequency {spell(place[i])}"
 
 
-class Response(Result):
+class Gains(Result):
+    """What the results of this module share."""
+
+    accuracy_reached = number("An estimate of the largest relative error.")
+
+    def _errors(self) -> dict[str, Array]:
+        relative = np.minimum(self.table.get("error", self.accuracy_reached), FIRST_DIGIT)
+        return {"gain": relative * np.nan_to_num(self.table["gain"], posinf=0)} if "gain" in self.table else {}
+
+
+class Response(Gains):
     """At s = i frequency. On an eigenvalue the values are infinite."""
 
     frequency = column("In radians per unit time.")
@@ -35,7 +46,7 @@ class Response(Result):
                          for name, values in (self.outputs or {"the gain": self.gain}).items())
 
 
-class Pseudospectrum(Result):
+class Pseudospectrum(Gains):
     """The norm of the resolvent on a grid. re, im and gain have an axis for Re s and one for Im s."""
 
     def _on_grid(self, name: str) -> Array:
@@ -65,7 +76,7 @@ class Pseudospectrum(Result):
         return f"{' x '.join(map(str, self.gain.shape))} points, among {len(self.eigenvalues)} eigenvalues"
 
 
-class Transient(Result):
+class Transient(Gains):
     """The largest ratio of norms, |U(t)| / |U(0)|, over all initial states."""
 
     t = column("Evenly spaced, from 0 to the final time.")

@@ -5,8 +5,8 @@ from typing import Any
 
 from ._library import Handle, call, get, index_type
 from ._task import Task, columns
-from .result import Array, Result, entry, join, spell
-from .studies import check_names
+from ._result import Array, Result, entry, join, spell
+from ._studies import check_names
 
 COLUMNS = "mode,re,im"  # after that of the parameter
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ._library import Handle, call, enum_name, get
 from ._task import R, Task, columns
-from .result import Array, Attribute, Result, spell
+from ._result import Array, Attribute, Result, spell
 
 DONE, NO_CROSSING = 1, 2  # of SbpPointState
 FIRST_COLUMNS = {"sweep": "growth_rate,frequency,verdict,status",
@@ -37,6 +37,7 @@ class Study(Result):
 
     frequency = grid_column("Of the leading mode, or of that which turns unstable.")
     status = grid_column("'ok', or why a point has no value.")
+    window = grid_column("Each verdict covers |Im s| <= window.")
 
     @property
     def parameters(self) -> dict[str, Array]:
@@ -77,6 +78,10 @@ class Critical(Study):
 
     def _shown(self) -> Sequence[str]:
         return [*self.parameters, "critical_value", "frequency", "unstable_side", "status"] if self.parameters else []
+
+    def _errors(self) -> dict[str, Array]:
+        known = "uncertainty" in self.table  # which the files of 1.0.0 lack
+        return {"critical_value": np.ravel(self.uncertainty)} if known else {}
 
 
 def check_names(swept: Sequence[str], taken: str) -> None:

@@ -8,9 +8,10 @@ import numpy as np
 
 from ._library import Handle, array, call, enum_name, get, texts
 from ._task import R, Arrays, Task, columns
-from .result import Array, Fields, Result, column, entry, join, number, spell
+from ._result import Array, Fields, Result, column, entry, join, number, spell
 
 MODES, ADJOINTS = ("eigenvectors", "fields", "scalars"), ("adjoints", "adjoint_fields", "adjoint_scalars")
+SLOPE_ACCURACY, SLOPE_ROUND_OFF = 1e-7, 1e-12  # in a repr: relative to a slope, and to the largest of its parameter
 
 
 class Verdict(Result):
@@ -65,6 +66,11 @@ class Roots(Verdict):
         return self.table.get("label", np.full(len(self.errors), "physical"))
 
     @property
+    def physical(self) -> Array:
+        """Those eigenvalues that are the PDE's."""
+        return np.asarray(self.eigenvalues[self.labels == "physical"])
+
+    @property
     def modes(self) -> Fields:
         """The mode of each eigenvalue, of unit norm; NaN where the grid resolves none."""
         return self._fields(*MODES, "the modes were not kept; solve with modes=True")
@@ -87,6 +93,13 @@ class Roots(Verdict):
         return [name for name in self.table if name in ("re", "im", "label", "error", "condition")
                 or name.startswith(("dre_", "dim_"))]
 
+    def _errors(self) -> dict[str, Array]:
+        errors = {"re": self.errors, "im": self.errors}
+        for name, slopes in self.sensitivities.items():
+            errors[f"dre_{name}"] = errors[f"dim_{name}"] = np.fmax(
+                SLOPE_ACCURACY * np.abs(slopes), SLOPE_ROUND_OFF * np.fmax.reduce(np.abs(slopes), initial=0))
+        return errors
+
 
 class Spectrum(Roots):
     """Eigenvalues of the SBP operator, labelled by those of the PDE, and the verdict."""
@@ -94,17 +107,12 @@ class Spectrum(Roots):
     N = entry("The intervals of the grid.")
     p = entry("The order of the scheme.")
 
-    @property
-    def physical(self) -> Array:
-        """Those eigenvalues that are the PDE's too."""
-        return np.asarray(self.eigenvalues[self.labels == "physical"])
-
 
 def verdict_keys(stability: Handle) -> dict[str, Any]:
     """Of an SbpStability that is solved."""
     verdict, rate, frequency = get("SbpStabilityGetVerdict", stability, gives="err")
     bound, error, window, reason = get("SbpStabilityGetEvidence", stability, gives="rrrs")
-    low = get("SbpStabilityGetLowMode", stability, gives="rr")
+    low = get("SbpStabilityGetLowFrequencyMode", stability, gives="rr")
     return {"verdict": enum_name("SbpVerdictNames", verdict), "growth_rate": rate, "frequency": frequency,
             "growth_rate_bound": bound, "window": window, "reason": reason, "growth_rate_error": error,
             "low_frequency_mode": None if math.isnan(low[0]) else low}
