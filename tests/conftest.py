@@ -14,6 +14,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -109,6 +110,10 @@ class Result:
             return json.load(file)
 
 
+def column(result, name):
+    return np.array([row[name] for row in result.rows], dtype=float)
+
+
 class Sbpspec:
     """Runs the command in the folder `dir`."""
 
@@ -142,6 +147,16 @@ class Sbpspec:
 @pytest.fixture
 def sbpspec(tmp_path):
     return Sbpspec(tmp_path)
+
+
+@pytest.fixture
+def evolve(sbpspec):
+    return functools.partial(sbpspec, "-task", "evolve")
+
+
+@pytest.fixture
+def converge(sbpspec):
+    return functools.partial(sbpspec, "-task", "converge")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -12,6 +12,10 @@ def values(result, label=None):
     return np.array([complex(row["re"], row["im"]) for row in result.rows if label in (None, row["label"])])
 
 
+def physical(result):
+    return values(result, "physical")
+
+
 def upper(numbers, top=np.inf):
     return numbers[(numbers.imag >= 0) & (numbers.imag <= top)]
 

@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 import pytest
 
-from conftest import ROOT, Result, execute
+from conftest import ROOT, Result, column, execute
 
 PULSE = "0;exp(-((x-1)/0.2)^2)"
 STRING = ("-system_A", "0,-1;-1,0", "-L", 1, "-bc_left", "1,0", "-bc_right", "1,0")
@@ -20,20 +20,6 @@ STANDING_WAVE = ("-exact", "cos(pi*(x+t));cos(pi*(x-t))", "-initial", "cos(pi*x)
 
 with open(ROOT / "tests/reference/errors.csv", newline="") as file:
     ERRORS = {(row["case"], int(row["p"]), int(row["N"])): float(row["relative_error"]) for row in csv.DictReader(file)}
-
-
-@pytest.fixture
-def evolve(sbpspec):
-    return lambda *args, **options: sbpspec("-task", "evolve", *args, **options)
-
-
-@pytest.fixture
-def converge(sbpspec):
-    return lambda *args, **options: sbpspec("-task", "converge", *args, **options)
-
-
-def column(result, name):
-    return np.array([row[name] for row in result.rows], dtype=float)
 
 
 def fields(result):

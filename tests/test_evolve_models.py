@@ -5,17 +5,8 @@ import h5py
 import numpy as np
 import pytest
 
-from test_evolve import assert_order, column, warnings
-
-
-@pytest.fixture
-def evolve(sbpspec):
-    return lambda *args, **options: sbpspec("-task", "evolve", *args, **options)
-
-
-@pytest.fixture
-def converge(sbpspec):
-    return lambda *args, **options: sbpspec("-task", "converge", *args, **options)
+from conftest import column
+from test_evolve import assert_order, warnings
 
 
 # A string whose far end absorbs, on a mass and a spring with negative damping: s^2 + (1 - d) s + 4 = 0.

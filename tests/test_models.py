@@ -9,13 +9,10 @@ from scipy.optimize import brentq
 from scipy.special import jv, yv
 
 from conftest import ROOT
+from spectra import physical
 
 RUNS = ROOT / "runs"
 STRING = "fields v, F on 0 .. 1; v_t = F_x; F_t = v_x; "
-
-
-def physical(result):
-    return np.array([row["re"] + 1j * row["im"] for row in result.rows if row["label"] == "physical"])
 
 
 def eigenvalues(sbpspec, model, *options, count=10, ranks=1):

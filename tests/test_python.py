@@ -60,6 +60,8 @@ TWINS = {
                   f"-equations '{NETWORK}' -task transient -ts_max_time 0.5 -snapshots 3 -save_fields"),
     "evolve": (lambda: package.model(NETWORK).evolve(0.5, initial={"z": 1}, N=90, snapshots=3),
                f"-equations '{NETWORK}' -task evolve -ts_max_time 0.5 -initial z=1 -N 90 -snapshots 3 -save_fields"),
+    "output": (lambda: package.model(PIPE + "; output status = u(1)").evolve(0.1, N=20, snapshots=0),
+               f"-equations '{PIPE}; output status = u(1)' -task evolve -ts_max_time 0.1 -N 20"),
     "exact": (lambda: package.case("1b").evolve(0.3, N=50),
               "-case 1b -task evolve -ts_max_time 0.3 -N 50 -save_fields"),
     "converge": (lambda: package.case("4a").converge(0.2, N=[20, 40], p=2),

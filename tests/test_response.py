@@ -4,6 +4,8 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
+from conftest import column
+
 PIPE = """r = 0.1; fields p, u on 0 .. 1; input f; output Z = p(0)
 p_t + u_x = 0; u_t + p_x = -r*u; u(0) = f; p(1) = 0"""
 ONE_WAVE = "fields w on 0 .. 3; w_t + w_x = 0; w(0) = 0"
@@ -11,10 +13,6 @@ BRANCH = """fields p, u on 0 .. 1; fields q, v on 0 .. 0.7; scalars z
 input f; output level = z; output mean = integral(q)
 p_t + u_x = 0; u_t + p_x = 0; q_t + 2*v_x = 0; v_t + 2*q_x = 0
 u(0) = f(t - 0.3); p(1) = z; q(0) = z; 0.5*z_t = u(1) - v(0) - (1 + i)*z; q(0.7) = v(0.7)"""
-
-
-def column(result, name):
-    return np.array([row[name] for row in result.rows], dtype=float)
 
 
 def transfer(result, name):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 from conftest import ROOT
+from spectra import physical
 
 DUCT = [2j * np.pi * hertz for hertz in (23.5885485, 74.1617614, 124.0384529, 173.8212450)]
 RUNS = {
@@ -15,10 +16,6 @@ RUNS = {
     "three_waves": ("stable", [-0.0770418486 + 1.3016075231j, -1.0343631940 + 1.6817163768j,
                                -0.0692230594 + 4.7978097108j]),
 }
-
-
-def physical(result):
-    return np.array([complex(row["re"], row["im"]) for row in result.rows if row["label"] == "physical"])
 
 
 def assert_found(expected, found):

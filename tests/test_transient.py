@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from test_response import column
+from conftest import column
 
 ACCURACY = 1e-2
 

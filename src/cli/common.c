@@ -9,6 +9,11 @@ json_t *JsonReal(double value)
   return isfinite(value) ? json_real(value) : json_null();
 }
 
+json_t *JsonPair(double first, double second)
+{
+  return json_pack("[oo]", JsonReal(first), JsonReal(second));
+}
+
 /* The bytes in the character at text; 0 if it is none. Jansson takes only valid UTF-8. */
 static size_t CharacterLength(const char *text)
 {

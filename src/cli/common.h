@@ -16,7 +16,8 @@ typedef double _Complex Complex;
 /* Refuses bad input. The message is all that the user sees: it names the option or file, and the fix. */
 #define CheckInput(ok, ...) PetscCheck(ok, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, __VA_ARGS__)
 
-json_t *JsonReal(double value);     /* null if it is not finite */
+json_t *JsonReal(double value); /* null if it is not finite */
+json_t *JsonPair(double first, double second);
 json_t *JsonText(const char *text); /* null if NULL; bytes that are not UTF-8 are replaced */
 
 /* Appends a sentence to a JSON array, unless it has it already. The format is printf's. */

@@ -1,38 +1,10 @@
 /* The HDF5 file is built in memory, because the library does not recover from a write that fails. */
 #include "cli/fields.h"
 
-#include <hdf5.h>
+#include "cli/datasets.h"
 
 #define CheckHdf5(status)                                                                                              \
   PetscCheck((status) >= 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "-save_fields: HDF5 failed; is memory short?")
-
-/* A complex number is the compound (r, i), which h5py reads as one. */
-static PetscErrorCode CreateType(bool is_complex, hid_t *type)
-{
-  PetscFunctionBeginUser;
-  *type = is_complex ? H5Tcreate(H5T_COMPOUND, sizeof(Complex)) : H5Tcopy(H5T_NATIVE_DOUBLE);
-  CheckHdf5(*type);
-  if (!is_complex) PetscFunctionReturn(PETSC_SUCCESS);
-  CheckHdf5(H5Tinsert(*type, "r", 0, H5T_NATIVE_DOUBLE));
-  CheckHdf5(H5Tinsert(*type, "i", sizeof(double), H5T_NATIVE_DOUBLE));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The group that a name leads through, if it has one and the file lacks it. */
-static PetscErrorCode CreateGroup(hid_t file, const char *name)
-{
-  char group[FIELD_MAX_NAME];
-
-  PetscFunctionBeginUser;
-  (void)snprintf(group, sizeof group, "%.*s", (int)strcspn(name, "/"), name);
-  if (!strchr(name, '/') || H5Lexists(file, group, H5P_DEFAULT) > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  const hid_t creation = H5Pcreate(H5P_GROUP_CREATE);
-
-  CheckHdf5(H5Pset_obj_track_times(creation, false));
-  CheckHdf5(H5Gclose(H5Gcreate2(file, group, H5P_DEFAULT, creation, H5P_DEFAULT)));
-  CheckHdf5(H5Pclose(creation));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static PetscErrorCode WriteRows(hid_t dataset, hid_t type, hid_t space, const Field *field)
 {
@@ -59,21 +31,17 @@ static PetscErrorCode WriteRows(hid_t dataset, hid_t type, hid_t space, const Fi
 static PetscErrorCode AddField(hid_t file, const Field *field)
 {
   hsize_t shape[FIELD_MAX_DIMENSIONS];
-  hid_t type;
 
   PetscFunctionBeginUser;
   for (int i = 0; i < field->dimensions; i++) shape[i] = field->shape[i];
-  PetscCall(CreateType(field->is_complex, &type));
-  const hid_t space = H5Screate_simple(field->dimensions, shape, NULL), creation = H5Pcreate(H5P_DATASET_CREATE);
-  CheckHdf5(H5Pset_obj_track_times(creation, false)); /* so that equal results are equal files */
-  PetscCall(CreateGroup(file, field->name));
-  const hid_t dataset = H5Dcreate2(file, field->name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT);
+  const hid_t type = DatasetCreateType(field->is_complex), space = H5Screate_simple(field->dimensions, shape, NULL);
+  const hid_t dataset = DatasetCreate(file, field->name, type, space, NULL);
+
   CheckHdf5(dataset);
   if (field->rows) PetscCall(WriteRows(dataset, type, space, field));
   else if (H5Sget_simple_extent_npoints(space) > 0)
     CheckHdf5(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, field->values));
   CheckHdf5(H5Dclose(dataset));
-  CheckHdf5(H5Pclose(creation));
   CheckHdf5(H5Sclose(space));
   CheckHdf5(H5Tclose(type));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,7 +3,7 @@
 
 #include "cli/files.h"
 
-enum { FIELD_MAX_DIMENSIONS = 4, FIELD_MAX_NAME = 160 };
+enum { FIELD_MAX_DIMENSIONS = 3, FIELD_MAX_NAME = 160 };
 
 typedef struct {
   char name[FIELD_MAX_NAME]; /* with a slash after the name of a group */

@@ -41,16 +41,16 @@ static PetscErrorCode AddInterval(const Run *run, const Family *family, PetscInt
                  .stride = 1};
 
   if (intervals == 1) {
-    if (!family->sensitivity) PetscCall(ResultAddNamed(result, NULL, "x", grid));
-    PetscCall(ResultAddNamed(result, NULL, family->whole, modes));
+    if (!family->sensitivity) PetscCall(ResultAddField(result, NULL, "x", grid));
+    PetscCall(ResultAddField(result, NULL, family->whole, modes));
   }
   modes.dimensions = 2;
   modes.stride = (size_t)m;
   for (; modes.offset < (size_t)m && run->model; modes.offset++) {
     PetscCall(SbpProblemGetFieldName(run->problem, interval, (PetscInt)modes.offset, &name));
-    if (!family->sensitivity) PetscCall(ResultAddNamed(result, "grids", name, grid));
-    PetscCall(ResultAddNamed(result, family->fields, name, modes));
-    if (family->sensitivity && intervals > 1) PetscCall(ResultAddNamed(result, family->whole, name, modes));
+    if (!family->sensitivity) PetscCall(ResultAddField(result, "grids", name, grid));
+    PetscCall(ResultAddField(result, family->fields, name, modes));
+    if (family->sensitivity && intervals > 1) PetscCall(ResultAddField(result, family->whole, name, modes));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -68,16 +68,17 @@ static PetscErrorCode AddModes(const Run *run, const Family *family, Complex eig
   PetscCall(SbpSpectrumGetCount(spectrum, &count, NULL));
   PetscCall(SbpProblemGetSizes(run->problem, &intervals, &scalars, NULL));
   Field values = {.dimensions = 1, .shape = {(size_t)count}, .is_complex = true, .rows = rows};
+  const Field listed = {.dimensions = 1, .shape = {(size_t)count}, .is_complex = true, .values = eigenvalues};
 
   for (PetscInt i = 0; i < count; i++) {
     PetscCall(SbpSpectrumGetEigenvalue(spectrum, i, &re, &im, NULL, NULL));
     PetscCall(GetMode(family, i, 0, NULL, &rows[i]));
     eigenvalues[i] = re + I * im;
   }
-  if (!family->sensitivity) PetscCall(ResultComplexField(result, "eigenvalues", 1, values.shape, eigenvalues));
+  if (!family->sensitivity) PetscCall(ResultAddField(result, NULL, "eigenvalues", listed));
   for (; values.offset < (size_t)scalars; values.offset++) {
     PetscCall(SbpProblemGetScalarName(run->problem, (PetscInt)values.offset, &name));
-    PetscCall(ResultAddNamed(result, family->scalars, name, values));
+    PetscCall(ResultAddField(result, family->scalars, name, values));
   }
   for (PetscInt k = 0; k < intervals; k++) PetscCall(AddInterval(run, family, k, rows + (k + 1) * count, result));
   PetscFunctionReturn(PETSC_SUCCESS);

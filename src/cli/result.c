@@ -116,47 +116,18 @@ PetscErrorCode ResultReal(Result *result, double value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ResultAddField(Result *result, const Field *field)
-{
-  PetscFunctionBeginUser;
-  PetscCall(PetscRealloc(sizeof(Field) * (size_t)(result->field_count + 1), &result->fields));
-  result->fields[result->field_count++] = *field;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode ResultAddNamed(Result *result, const char *group, const char *name, Field field)
+PetscErrorCode ResultAddField(Result *result, const char *group, const char *name, Field field)
 {
   PetscFunctionBeginUser;
   (void)snprintf(field.name, sizeof field.name, "%s%s%s", group ? group : "", group ? "/" : "", name);
-  PetscCall(ResultAddField(result, &field));
+  PetscCall(PetscRealloc(sizeof(Field) * (size_t)(result->field_count + 1), &result->fields));
+  result->fields[result->field_count++] = field;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void ResultAdoptFields(Result *result)
 {
   result->adopted = true;
-}
-
-static PetscErrorCode AddField(Result *result, const char *name, const size_t shape[], Field field)
-{
-  PetscFunctionBeginUser;
-  PetscCheck(field.dimensions <= FIELD_MAX_DIMENSIONS, PETSC_COMM_SELF, PETSC_ERR_PLIB, "too many dimensions");
-  PetscCall(PetscStrncpy(field.name, name, sizeof field.name));
-  PetscCall(PetscArraycpy(field.shape, shape, field.dimensions));
-  PetscCall(ResultAddField(result, &field));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode ResultRealField(Result *result, const char *name, int dimensions, const size_t shape[],
-                               const double values[])
-{
-  return AddField(result, name, shape, (Field){.dimensions = dimensions, .values = values});
-}
-
-PetscErrorCode ResultComplexField(Result *result, const char *name, int dimensions, const size_t shape[],
-                                  const Complex values[])
-{
-  return AddField(result, name, shape, (Field){.dimensions = dimensions, .is_complex = true, .values = values});
 }
 
 /* The text of the JSON file, for the caller to free(). */

@@ -22,14 +22,9 @@ PetscErrorCode ResultText(Result *result, const char *text);
  */
 PetscErrorCode ResultSet(Result *result, const char *key, json_t *value);
 
-/* A dataset of the HDF5 file, stored by rows, with at most 4 dimensions. The name and the shape are copied; the
- * values are borrowed until ResultWrite(). Datasets are written only with -save_fields. */
-PetscErrorCode ResultRealField(Result *result, const char *name, int dimensions, const size_t shape[],
-                               const double values[]);
-PetscErrorCode ResultComplexField(Result *result, const char *name, int dimensions, const size_t shape[],
-                                  const Complex values[]);
-/* The same under a name, within a group unless that is NULL. */
-PetscErrorCode ResultAddNamed(Result *result, const char *group, const char *name, Field field);
+/* A dataset of the HDF5 file, within a group unless that is NULL. Its values are borrowed until ResultWrite(). Datasets
+ * are written only with -save_fields. */
+PetscErrorCode ResultAddField(Result *result, const char *group, const char *name, Field field);
 /* The task writes the HDF5 file itself instead, at FilesTemporaryPath(), and has it on disk by ResultWrite(), which
  * renames it. ResultWriteInterim() takes it to be linked to PREFIX.h5, and leaves both names alone. */
 void ResultAdoptFields(Result *result);

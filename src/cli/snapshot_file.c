@@ -3,10 +3,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <hdf5.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/datasets.h"
 #include "cli/fields.h"
 
 /* Points in a chunk of a field, and times in one of a scalar. Then the most that HDF5 adds to a dataset's own values
@@ -59,17 +59,6 @@ static Path PathNow(const SnapshotFile *file)
   return (file->in_place ? FilesPath : FilesTemporaryPath)(file->run->prefix, FILE_HDF5);
 }
 
-/* A complex number is the compound (r, i), which h5py reads as one. */
-static hid_t CreateType(bool is_complex)
-{
-  if (!is_complex) return H5Tcopy(H5T_NATIVE_DOUBLE);
-  const hid_t type = H5Tcreate(H5T_COMPOUND, sizeof(Complex));
-
-  (void)H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE);
-  (void)H5Tinsert(type, "i", sizeof(double), H5T_NATIVE_DOUBLE);
-  return type;
-}
-
 /* The chunks are as equal as can be, since the last takes the room of a whole one. */
 static hsize_t ChunkPoints(const Array *array)
 {
@@ -78,24 +67,13 @@ static hsize_t ChunkPoints(const Array *array)
   return (array->points + chunks - 1) / chunks;
 }
 
-/* No object records its time, so that equal results are equal files. */
 static hid_t CreateDataset(hid_t file, const char *path, const Array *array, hid_t type)
 {
   const hsize_t shape[] = {0, array->points, array->width}, most[] = {H5S_UNLIMITED, array->points, array->width};
   const hsize_t chunk[] = {array->dimensions > 0 ? 1 : CHUNK_TIMES, ChunkPoints(array), array->width};
-  const int rank = array->timed + array->dimensions;
-  const hid_t space = H5Screate_simple(rank, shape + !array->timed, most + !array->timed);
-  const hid_t creation = H5Pcreate(H5P_DATASET_CREATE), group_creation = H5Pcreate(H5P_GROUP_CREATE);
+  const hid_t space = H5Screate_simple(array->timed + array->dimensions, shape + !array->timed, most + !array->timed);
+  const hid_t dataset = DatasetCreate(file, path, type, space, array->timed ? chunk : NULL);
 
-  (void)H5Pset_obj_track_times(creation, false);
-  (void)H5Pset_obj_track_times(group_creation, false);
-  if (array->timed) (void)H5Pset_chunk(creation, rank, chunk);
-  if (array->group && H5Lexists(file, array->group, H5P_DEFAULT) <= 0)
-    (void)H5Gclose(H5Gcreate2(file, array->group, H5P_DEFAULT, group_creation, H5P_DEFAULT));
-  const hid_t dataset = H5Dcreate2(file, path, type, space, H5P_DEFAULT, creation, H5P_DEFAULT);
-
-  (void)H5Pclose(group_creation);
-  (void)H5Pclose(creation);
   (void)H5Sclose(space);
   return dataset;
 }
@@ -143,9 +121,9 @@ static void Write(SnapshotFile *file, Array array)
         OVERHEAD_BYTES;
     return;
   }
-  (void)snprintf(path, sizeof path, "%s/%s", array.group ? array.group : "", array.name);
+  (void)snprintf(path, sizeof path, "%s%s%s", array.group ? array.group : "", array.group ? "/" : "", array.name);
   const hsize_t shape[] = {(hsize_t)file->count + 1, array.points, array.width};
-  const hid_t type = CreateType(array.is_complex);
+  const hid_t type = DatasetCreateType(array.is_complex);
   const hid_t dataset =
       file->count ? H5Dopen2(file->file, path, H5P_DEFAULT) : CreateDataset(file->file, path, &array, type);
   const bool written = dataset >= 0 && (!array.timed || H5Dset_extent(dataset, shape) >= 0) &&

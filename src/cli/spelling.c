@@ -68,7 +68,8 @@ bool SpellingIsPetsc(const char *name)
   return Lists(names, name, length) || Lists(families, name, length);
 }
 
-/* The edits (insert, delete, replace, or swap neighbours) that lead from a to the first word of b. */
+/* The edits (insert, delete, replace, or swap neighbours) that lead from a to the first word of b (Damerau,
+ * Commun. ACM 7, 1964). The library has its own, which is not public. */
 static int EditDistance(const char *a, const char *b)
 {
   const int m = (int)strnlen(a, MAX_COMPARED), n = (int)PetscMin(WordLength(b), MAX_COMPARED);
@@ -96,10 +97,12 @@ typedef struct {
 static void Consider(const char *name, const char *candidate, Nearest *nearest)
 {
   static const double PART_OF = 1.5;
+  enum { SHORTEST_PART = 4, SHORTEST_KNOWN_PART = 5 }; /* with the dash; shorter ones are parts of many by chance */
   Nearest next = {.distance = EditDistance(name, candidate)};
 
   (void)snprintf(next.name, sizeof next.name, "%.*s", (int)WordLength(candidate), candidate);
-  if ((strlen(name) > 3 && strstr(next.name, name + 1)) || (strlen(next.name) > 4 && strstr(name, next.name + 1)))
+  if ((strlen(name) >= SHORTEST_PART && strstr(next.name, name + 1)) ||
+      (strlen(next.name) >= SHORTEST_KNOWN_PART && strstr(name, next.name + 1)))
     next.distance = fmin(next.distance, PART_OF);
   if (next.distance < nearest->distance) *nearest = next;
 }

@@ -59,8 +59,7 @@ static PetscErrorCode AddEigenvalues(Result *result, SbpResponse response)
 
   PetscFunctionBeginUser;
   PetscCall(SbpResponseGetEigenvalues(response, &count, &values));
-  for (PetscInt k = 0; k < count; k++)
-    json_array_append_new(list, json_pack("[oo]", JsonReal(creal(values[k])), JsonReal(cimag(values[k]))));
+  for (PetscInt k = 0; k < count; k++) json_array_append_new(list, JsonPair(creal(values[k]), cimag(values[k])));
   PetscCall(ResultSet(result, "reference", list));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

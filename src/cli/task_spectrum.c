@@ -34,11 +34,6 @@ static PetscErrorCode AddRows(const Run *run, Result *result, SbpSpectrum spectr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static json_t *JsonPair(double first, double second)
-{
-  return json_pack("[oo]", JsonReal(first), JsonReal(second));
-}
-
 static PetscErrorCode AddVerdictKeys(Result *result, SbpSpectrum spectrum)
 {
   double rate, frequency, bound, error, window, low[2];

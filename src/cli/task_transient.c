@@ -41,18 +41,20 @@ static PetscErrorCode AddInterval(const Run *run, SbpTransient transient, PetscI
   PetscCall(SbpProblemGetInterval(run->problem, interval, &m, NULL, NULL));
   PetscCall(SbpTransientGetState(transient, interval, &points, &x, &rows[0], NULL));
   rows[1] = rows[0] + (ptrdiff_t)points * m;
-  const size_t shape[] = {MOMENTS, (size_t)points, (size_t)m};
-  const Field grid = {.dimensions = 1, .shape = {shape[1]}, .values = x};
-  Field field = {.dimensions = 2, .shape = {MOMENTS, shape[1]}, .is_complex = true, .rows = rows, .stride = shape[2]};
+  const Field grid = {.dimensions = 1, .shape = {(size_t)points}, .values = x};
+  Field field = {
+      .dimensions = 3, .shape = {MOMENTS, (size_t)points, (size_t)m}, .is_complex = true, .rows = rows, .stride = 1};
 
   if (intervals == 1) {
-    PetscCall(ResultAddNamed(result, NULL, "x", grid));
-    PetscCall(ResultComplexField(result, "snapshots", 3, shape, rows[0]));
+    PetscCall(ResultAddField(result, NULL, "x", grid));
+    PetscCall(ResultAddField(result, NULL, "snapshots", field));
   }
-  for (; field.offset < shape[2] && run->model; field.offset++) {
+  field.dimensions = 2;
+  field.stride = (size_t)m;
+  for (; field.offset < (size_t)m && run->model; field.offset++) {
     PetscCall(SbpProblemGetFieldName(run->problem, interval, (PetscInt)field.offset, &name));
-    PetscCall(ResultAddNamed(result, "grids", name, grid));
-    PetscCall(ResultAddNamed(result, "fields", name, field));
+    PetscCall(ResultAddField(result, "grids", name, grid));
+    PetscCall(ResultAddField(result, "fields", name, field));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -70,13 +72,13 @@ static PetscErrorCode AddState(const Run *run, SbpTransient transient, double t[
   PetscCall(SbpTransientGetPeak(transient, &t[1], NULL, &attained));
   PetscCall(ResultSet(result, "attained_gain", JsonReal(attained)));
   if (isnan(attained)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ResultRealField(result, "t", 1, field.shape, t));
+  PetscCall(ResultAddField(result, NULL, "t", (Field){.dimensions = 1, .shape = {MOMENTS}, .values = t}));
   PetscCall(SbpProblemGetSizes(run->problem, &intervals, &scalars, NULL));
   PetscCall(SbpTransientGetState(transient, 0, NULL, NULL, NULL, &rows[0]));
   if (scalars > 0) rows[1] = rows[0] + scalars;
   for (; field.offset < (size_t)scalars; field.offset++) {
     PetscCall(SbpProblemGetScalarName(run->problem, (PetscInt)field.offset, &name));
-    PetscCall(ResultAddNamed(result, "scalars", name, field));
+    PetscCall(ResultAddField(result, "scalars", name, field));
   }
   for (PetscInt k = 0; k < intervals; k++) PetscCall(AddInterval(run, transient, k, rows + MOMENTS * (k + 1), result));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -17,8 +17,10 @@ from .plot.results import BadInput, load
 
 Arrays = Mapping[str, NDArray[Any]]
 
-TEXT_COLUMNS = ("label", "verdict", "status", "unstable_side")
-WHOLE_COLUMNS = ("p", "N", "crossings", "mode")
+# By task, since a parameter or an output of another task may have one of these names.
+TEXT_COLUMNS = {"spectrum": ("label",), "verdict": ("verdict",), "sweep": ("verdict", "status"),
+                "critical": ("status", "unstable_side")}
+WHOLE_COLUMNS = {"converge": ("p", "N"), "critical": ("crossings",), "track": ("mode",)}
 
 
 def with_nulls(value: Any) -> Any:
@@ -110,13 +112,11 @@ def read(name: str, fields: bool) -> tuple[dict[str, Any], dict[str, NDArray[Any
 
     try:
         stored = load(name)
-        parameters = stored.record.get("parameters", ())
         table: dict[str, NDArray[Any]] = {
-            column: stored.words(column) if column in TEXT_COLUMNS else stored.numbers(column)
+            column: stored.words(column) if column in TEXT_COLUMNS.get(stored.task, ()) else stored.numbers(column)
             for column in stored.table}
-        for column in WHOLE_COLUMNS:
-            if column in table and column not in parameters and stored.task in ("converge", "critical", "track"):
-                table[column] = np.nan_to_num(table[column]).astype(int)
+        for column in WHOLE_COLUMNS.get(stored.task, ()):
+            table[column] = np.nan_to_num(stored.numbers(column)).astype(int)
         for column in table if "infinite_rows" in stored.record else ():
             rows = stored.record["infinite_rows"]
             table[column][rows] = np.where(np.isnan(table[column][rows]), np.inf, table[column][rows])
