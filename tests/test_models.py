@@ -6,7 +6,7 @@ from numpy import cosh, exp, pi, sinh, sqrt
 from scipy.integrate import quad, solve_ivp
 from scipy.linalg import expm
 from scipy.optimize import brentq
-from scipy.special import jv, yv
+from scipy.special import jv, lambertw, yv
 
 from conftest import ROOT
 from spectra import physical
@@ -133,6 +133,14 @@ CLOSED_FORMS = {
                        lambda s: sinh(0.4 * s) * sinh(0.6 * s) + 4 * cosh(0.4 * s) * cosh(0.6 * s)),
     "step outside a flux": ("S = x < 0.4 ? 1 : 4; fields p, u on 0 .. 1; S*p_t + S*u_x = 0; u_t + p_x = 0;"
                             "u(0) = 0; p(1) = 0", cosh),
+    "patch actuator": ("fields v, F on 0 .. 1; scalars z; v_t = dx(F + (x < 0.3)*z); F_t = v_x; z = v(1)/2;"
+                       "v(0) = 0; F(1) = 0",
+                       lambda s: cosh(s) * (2 - sinh(0.7 * s)) + sinh(s) * cosh(0.7 * s)),
+    "flux taken on its jump": ("S = x < 0.4 ? 1 : 4; fields u on 0 .. 1; base u = 1; steady; q = S*u; u_t + q_x = 0;"
+                               "u(0) = 6 - q(0.4)^2", lambda s: 1 + 4 * exp(-0.4 * s)),
+    "flux at the ends of two intervals": ("S = x < 1 ? 1 : 4; fields a on 0 .. 1; fields b on 1 .. 2; p = S*a; q = S*b;"
+                                          "a_t + p_x = 0; b_t + q_x = 0; q(1) = p(1); p(0) = q(2)/2",
+                                          lambda s: 2 - exp(-1.25 * s)),
     "hanging chain": ("fields v, F on 0.1 .. 1; v_t = F_x; F_t = x*v_x; F(0.1) = 0; v(1) = 0",
                       lambda s: (lambda w: jv(1, w * sqrt(0.1)) * yv(0, w) - yv(1, w * sqrt(0.1)) * jv(0, w))(
                           -2j * s * np.sign(s.imag))),
@@ -285,10 +293,10 @@ def test_lengths_places_and_delays_are_parameters(sbpspec):
         assert row["growth_rate"] == pytest.approx((np.log(0.5) + row["L"] / 2) / (row["L"] + row["tau"]), abs=1e-8)
 
 
-def test_steady_state_follows_its_branch(sbpspec):
+@pytest.mark.parametrize("field", ["", "+ u(1); fields u on 0 .. 1; u_t + u_x = 0; u(0) = 0"])
+def test_steady_state_follows_its_branch(sbpspec, field):
     """The guess leads to the root atan(k) of tan(z) = k only while k is small."""
-    model = """k = 0; fields u on 0 .. 1; scalars z; steady; u_t + u_x = 0; u(0) = 0
-        z_t = (k - tan(z))*(1 + z)/(1 + k^2) + u(1)"""
+    model = "k = 0; scalars z; steady; z_t = (k - tan(z))*(1 + z)/(1 + k^2)" + field
     for row in sbpspec("-equations", model, "-sweep", "k=0:6:7").rows:
         assert row["growth_rate"] == pytest.approx(-1 - np.arctan(row["k"]), abs=1e-8)
 
@@ -327,9 +335,39 @@ def test_a_wrong_base_gets_a_warning(sbpspec):
     assert "satisfy" not in sbpspec("-equations", model.format("1 + x")).stdout
 
 
-def test_the_derivative_of_a_step_gets_a_warning(sbpspec):
-    model = CLOSED_FORMS["horn"][0].replace("(1 + x)^2", "x < 0.5 ? 1 : 2")
-    assert "jumps at x = 0.5" in " ".join(sbpspec("-equations", model, "-eps_nev", 2).stdout.split())
+@pytest.mark.parametrize("flux, end, saying", [
+    ("u_x + dx(log(S))*u", "0", "jumps at x = 0.5"),
+    ("u_x + dx(S*p(0))", "0", "jumps at x = 0.5"),
+    ("dx(u + S*sin(t))", "0", "jumps at x = 0.5"),
+    ("u_x", "S(0.5)*u(0.5)", "S(0.5-) or S(0.5+)"),
+    ("u_x + dx(S*(x - 0.5)*p(0))", "S(0.5-)*u(0.5)/4", None),
+])
+def test_a_jump_that_is_lost_gets_a_warning(sbpspec, flux, end, saying):
+    model = f"S = x < 0.5 ? 1 : 2; fields p, u on 0 .. 1; p_t + {flux} = 0; u_t + p_x = 0; u(0) = 0; p(1) = {end}"
+    said = " ".join(sbpspec("-equations", model, "-task", "response", "-frequencies", 1).json["warnings"])
+    assert saying in said if saying else not said
+
+
+def test_outputs_may_hold_time_derivatives(sbpspec):
+    """The wave is u = f(t - x)."""
+    model = """fields u on 0 .. 1; input f; u_t + u_x = 0; u(0) = f
+        output a = u_t(1), b = dt(integral(u)) + u(1), c = u_x(0.5), d = f_t + u_t(0, t - 0.25)"""
+    factors = dict(a=2j * exp(-2j), b=1, c=-2j * exp(-1j), d=2j * (1 + exp(-0.5j)))
+    row = sbpspec("-equations", model, "-task", "response", "-frequencies", 2).rows[0]
+    last = sbpspec("-equations", model, "-task", "evolve", "-input", "sin(2*t)", "-history", "sin(2*(t - x))",
+                   "-ts_max_time", 1.5, "-N", 100, ranks=2).rows[-1]
+    for name, factor in factors.items():
+        assert row[f"{name}_re"] + 1j * row[f"{name}_im"] == pytest.approx(factor, abs=1e-8)
+        assert last[name] == pytest.approx((factor * exp(3j)).imag, abs=1e-6)
+
+
+@pytest.mark.parametrize("rate", [1e-9, 1e9])
+def test_a_delay_may_fall_to_zero(sbpspec, rate):
+    """Hayes's equation, whose leading root is W(-rate tau)/tau."""
+    model = f"lag = 0; scalars z; z_t = -{rate}*z(t - lag/{rate})"
+    rows = sbpspec("-equations", model, "-sweep", "lag=0:2:2").rows
+    assert [row["growth_rate"] / rate for row in rows] == pytest.approx([-1, lambertw(-2).real / 2], rel=1e-8)
+    assert sbpspec("-equations", model, "-task", "evolve").json["fitted_growth_rate"] / rate == pytest.approx(-1)
 
 
 @pytest.mark.parametrize("ranks", [1, 3])

@@ -96,7 +96,8 @@ def test_options_around_a_model(sbpspec, options, saying):
 
 
 @pytest.mark.parametrize("use", ["u_t + S*u_x = 0; u(0) = 0", "u_t + S(x + 1)*u_x = 0; u(0) = 0",
-                                 "u_t + u_x = 0; u(0) = S(2)*u(2)", "u_t + u_x = 0; u(0) = integral(u/integral(S))"])
+                                 "u_t + u_x = 0; u(0) = S(2)*u(2)", "u_t + u_x = 0; u(0) = integral(u/integral(S))",
+                                 "u_t + u_x = 0; u(0) = S(u(2)); base u = 4"])
 def test_a_table_must_cover_where_it_is_read(sbpspec, use):
     (sbpspec.dir / "bore.csv").write_text("x,S\n0,1\n1,2\n1.5,3\n")
     sbpspec.refuses("-equations", f"fields u on 0 .. 2; {use}", "-profile", "bore.csv", saying=["bore.csv", "cover"])
@@ -106,7 +107,6 @@ def test_mistake_is_told_once_on_several_ranks(sbpspec):
     sbpspec.refuses("-equations", "fields u on 0 .. 1\nu_t + c*u_x = 0", saying=["-equations:2", "'c'"], ranks=3)
 
 
-@pytest.mark.parametrize("text, saying", [("fields p, u on 0..", "-equations"), ("scalars z; steady", "no equations"),
-                                          ("scalars z; z_t = -z", "positive delay")])
+@pytest.mark.parametrize("text, saying", [("fields p, u on 0..", "-equations"), ("scalars z; steady", "no equations")])
 def test_a_model_that_ends_early(sbpspec, text, saying):
     sbpspec.refuses("-equations", text, saying=saying)

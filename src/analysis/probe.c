@@ -125,6 +125,18 @@ static Complex Output(const Degree *degree, int lane, int scalar, int condition,
   return sum;
 }
 
+/* The same with the rates in an output, at s. */
+static Complex WholeOutput(const Degree *degree, int lane, Complex s, int scalar, int condition, double *size)
+{
+  const int rate_of = degree->galerkin.network->system->scalars[scalar].rate_of;
+  double rate_size = 0;
+  const Complex rate = rate_of < 0 ? 0 : s * Output(degree, lane, rate_of, condition, &rate_size);
+  const Complex value = Output(degree, lane, scalar, condition, size);
+
+  *size += cabs(s) * rate_size;
+  return value + rate;
+}
+
 static void ReadTransfers(Probe *probe, Reading *const readings[LANES])
 {
   const Signals *signals = probe->signals;
@@ -136,8 +148,10 @@ static void ReadTransfers(Probe *probe, Reading *const readings[LANES])
     ForceInput(probe, &probe->fine, signals->condition[j]);
     for (int l = 0; l < LANES; l++)
       for (int k = 0; k < signals->outputs; k++) {
-        const Complex rough = Output(&probe->coarse, l, signals->scalar[k], signals->condition[j], &size);
-        const Complex value = Output(&probe->fine, l, signals->scalar[k], signals->condition[j], &size);
+        const Complex rough =
+            WholeOutput(&probe->coarse, l, readings[l]->s, signals->scalar[k], signals->condition[j], &size);
+        const Complex value =
+            WholeOutput(&probe->fine, l, readings[l]->s, signals->scalar[k], signals->condition[j], &size);
         const double error = value == rough ? 0 : cabs(value - rough) / (cabs(value) + CANCELLED * size);
 
         readings[l]->values[k * signals->inputs + j] = signals->by_rate[j] ? readings[l]->s * value : value;

@@ -13,13 +13,19 @@ static double Gaussian(double fraction)
   return exp(-PetscSqr((fraction - 0.5) / PULSE_WIDTH));
 }
 
-/* A network has a pulse in every wave, so that every loop is excited, and their heights differ, so that no symmetry
- * hides a mode. A segment with little of the grid could not resolve one. The lift falls smoothly from 1 where a wave
- * enters to 0 where it leaves. */
+/* They differ, so that no symmetry hides a mode. */
+static double PulseHeight(int port)
+{
+  return 1 - fmod(port * GOLDEN, 1) / 2;
+}
+
+/* A network has a pulse in every wave, so that every loop is excited. A segment with little of the grid could not
+ * resolve one. The lift falls smoothly from 1 where a wave enters to 0 where it leaves. */
 static void Pulse(const Data *data, int segment, double x, Complex w[])
 {
   const Segment *own = &data->network.segments[segment];
-  const bool excited = own->interval >= 0 || data->network.system->interval_count == 0; /* a delay, if that is all */
+  const bool only_delays = data->network.system->interval_count == 0 && !NetworkIsLumped(&data->network);
+  const bool excited = own->interval >= 0 || only_delays;
   const bool resolved = excited && data->scales.segments[segment].share >= data->scales.largest_share / 4;
 
   Fill(own->m, 0, w);
@@ -27,7 +33,7 @@ static void Pulse(const Data *data, int segment, double x, Complex w[])
   for (int k = 0; !data->two_point && k < own->m; k++) {
     const double travelled = own->direction[k] < 0 ? 1 - x / own->length : x / own->length;
 
-    if (resolved) w[k] = (1 - fmod((own->port + k) * GOLDEN, 1) / 2) * Gaussian(x / own->length);
+    if (resolved) w[k] = PulseHeight(own->port + k) * Gaussian(x / own->length);
     if (data->lift[own->port + k] != 0) w[k] += data->lift[own->port + k] * pow(cos(PETSC_PI / 2 * travelled), 6);
   }
 }
@@ -203,10 +209,15 @@ const Complex *DataSolutionPorts(const Data *data, double t)
   return data->ports;
 }
 
+/* Where there is no wave to hold the pulse, the states get it. */
 const Complex *DataInitialPorts(const Data *data)
 {
+  const Network *network = &data->network;
+
   if (data->initial == DATA_IMPLIED) SampleSolution(data, data->start);
   else Sample(data, DataInitial, data->initial == DATA_PULSE ? NULL : &data->present, data->start);
+  for (int k = 0; data->initial == DATA_PULSE && NetworkIsLumped(network) && k < network->states; k++)
+    data->ports[network->ports + StatePort(network, k)] = PulseHeight(k);
   return data->ports;
 }
 

@@ -82,7 +82,7 @@ const Complex *DataSolutionPorts(const Data *data, double t);
 int ConditionInput(const LinearSystem *system, const Condition *condition);
 static inline bool ConditionTakesData(const LinearSystem *system, const Condition *condition)
 {
-  return !condition->defines && ConditionInput(system, condition) < 0;
+  return !condition->defines && !condition->implied && ConditionInput(system, condition) < 0;
 }
 
 static inline bool SystemHasForce(const LinearSystem *system)

@@ -57,6 +57,7 @@ static PetscErrorCode ViewPart(const Page *page, const char *label, SbpData kind
   else if (origin == DATA_IMPLIED) PetscCall(Item(page, label, "derived from the exact solution"));
   else if (kind == SBP_INITIAL && data->settings->texts[SBP_HISTORY]) PetscCall(Item(page, label, "the history's end"));
   else if (origin != DATA_PULSE) PetscCall(Item(page, label, "zero"));
+  else if (NetworkIsLumped(&data->network)) PetscCall(Item(page, label, "a value in each lumped state"));
   else if (!data->two_point) PetscCall(Item(page, label, "a pulse in each wave, in the middle of each segment"));
   else
     PetscCall(Item(page, label, "a pulse in w%d, exp(-((x - %g)/%g)^2)", data->network.segments[0].m, L / 2,
@@ -75,7 +76,8 @@ static PetscErrorCode ViewParts(const Page *page)
   for (int k = 0; k < system->scalar_count; k++) inputs |= system->scalars[k].role == SCALAR_INPUT;
   PetscCall(ViewPart(page, "initial", SBP_INITIAL, data->initial, false));
   if (history) PetscCall(Item(page, "history", "%s", history));
-  else if (data->network.segments[data->network.count - 1].interval < 0 && data->initial == DATA_GIVEN)
+  else if (data->network.segments[data->network.count - 1].interval < 0 && !NetworkIsLumped(&data->network) &&
+           data->initial == DATA_GIVEN)
     PetscCall(Item(page, "history", "the initial data, at earlier times"));
   PetscCall(ViewPart(page, "source", SBP_SOURCE, data->source, SystemHasForce(system)));
   PetscCall(ViewPart(page, "boundary", SBP_BOUNDARY_DATA, data->boundary, system->data != NULL));
@@ -99,8 +101,10 @@ PetscErrorCode EvolutionViewData(SbpEvolution evolution, PetscViewer viewer)
   else if (data->network.segments[0].transformed)
     PetscCall(Item(&page, "variables", "energy and errors are those of w = V^-1 U, the waves by ascending speed"));
   if (data->start != 0) PetscCall(Item(&page, "start", "%g", data->start));
-  PetscCall(Item(&page, "final time", "%g, or %.3g crossings of the %s", data->final,
-                 DataDuration(data) / data->scales.crossing, data->two_point ? "domain" : "longest interval or delay"));
+  PetscCall(Item(&page, "final time", "%g, or %.3g %s", data->final, DataDuration(data) / data->scales.crossing,
+                 data->two_point                   ? "crossings of the domain"
+                 : NetworkIsLumped(&data->network) ? "of the fastest time constants"
+                                                   : "crossings of the longest interval or delay"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

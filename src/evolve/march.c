@@ -17,6 +17,7 @@ typedef struct {
   Outcome *outcome;
   Stepper stepper;
   Observer observer;
+  Vec rate;           /* W_t, if an output needs it */
   double t;           /* after the last step */
   double size;        /* of the waves then, and of those that the states cause */
   bool valid;         /* W is still worth keeping */
@@ -76,12 +77,17 @@ static PetscErrorCode SetInitialData(Run *run)
 static PetscErrorCode TakeRecord(Run *run)
 {
   History *history = &run->outcome->history;
-  const PetscScalar *w;
+  const double step = fmin(1 / run->stepper.radius, DataDuration(run->data) / (2 * DIFFERENCE_NODES));
+  const PetscScalar *w, *w_t = NULL;
 
   PetscFunctionBeginUser;
   if (history->count > 0 && HistoryEnd(history)[RECORD_T] == run->t) PetscFunctionReturn(PETSC_SUCCESS);
+  if (run->rate) PetscCall(StepperRate(&run->stepper, run->t, run->stepper.W, run->rate));
+  if (run->rate) PetscCall(VecGetArrayRead(run->rate, &w_t));
   PetscCall(VecGetArrayRead(run->stepper.W, &w));
-  PetscCall(ObserveRecord(&run->observer, run->t, (const double *)w, HistoryAppend(history)));
+  PetscCall(ObserveRecord(&run->observer, run->t, (const double *)w,
+                          run->rate ? &(Rates){(const double *)w_t, step} : NULL, HistoryAppend(history)));
+  if (run->rate) PetscCall(VecRestoreArrayRead(run->rate, &w_t));
   PetscCall(VecRestoreArrayRead(run->stepper.W, &w));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -237,6 +243,7 @@ static PetscErrorCode Begin(MPI_Comm comm, Run *run)
   PetscFunctionBeginUser;
   PetscCall(StepperCreate(comm, run->data, &request->scheme, request->options, stepper));
   PetscCall(ObserverCreate(run->data, stepper->op, stepper->parts, request->fine, &run->observer));
+  if (OutputsNeedRates(run->data)) PetscCall(VecDuplicate(stepper->W, &run->rate));
   PetscCall(
       HistoryCreate(PetscMax(request->records, 2), RecordWidth(run->data), FirstStride(run), &run->outcome->history));
   run->outcome->method = stepper->method;
@@ -294,6 +301,7 @@ PetscErrorCode March(MPI_Comm comm, const Data *data, const MarchRequest *reques
   *outcome = (Outcome){0};
   const PetscErrorCode error = RunLegs(comm, &run);
   PetscCall(ObserverDestroy(&run.observer));
+  PetscCall(VecDestroy(&run.rate));
   PetscCall(StepperDestroy(&run.stepper));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);

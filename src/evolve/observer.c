@@ -12,8 +12,9 @@ PetscErrorCode ObserverCreate(const Data *data, const Operator *op, int parts, c
 
   PetscFunctionBeginUser;
   *observer = (Observer){.data = data, .op = op, .fine = fine, .parts = parts, .snapshot.mesh = &op->mesh};
-  PetscCall(PetscMalloc3(system->condition_count, &observer->g, system->scalar_count, &observer->scalars,
-                         system->scalar_count, &observer->exact_scalars));
+  PetscCall(PetscMalloc5(system->condition_count, &observer->g, system->scalar_count, &observer->scalars,
+                         system->scalar_count, &observer->exact_scalars, system->condition_count, &observer->g_t,
+                         system->scalar_count, &observer->rates));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -22,7 +23,7 @@ PetscErrorCode ObserverDestroy(Observer *observer)
   Snapshot *snapshot = &observer->snapshot;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscFree3(observer->g, observer->scalars, observer->exact_scalars));
+  PetscCall(PetscFree5(observer->g, observer->scalars, observer->exact_scalars, observer->g_t, observer->rates));
   PetscCall(PetscFree(observer->work));
   PetscCall(PetscFree3(snapshot->x, snapshot->fields, snapshot->scalars));
   PetscCall(PetscFree(snapshot->exact));
@@ -37,6 +38,15 @@ int RecordWidth(const Data *data)
   for (int k = 0; k < system->scalar_count; k++)
     if (system->scalars[k].role == SCALAR_OUTPUT) width += data->network.real ? 1 : 2;
   return width;
+}
+
+bool OutputsNeedRates(const Data *data)
+{
+  const LinearSystem *system = data->network.system;
+
+  for (int k = 0; k < system->scalar_count; k++)
+    if (system->scalars[k].rate_of >= 0) return true;
+  return false;
 }
 
 /* The fields, the exact ones, this rank's copy, and at most one x. */
@@ -139,7 +149,27 @@ static PetscErrorCode SumEnergy(Observer *observer, double t, const double w[], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ObserveRecord(Observer *observer, double t, const double w[], double record[])
+/* The scalars are linear in W and g, and so are their rates in W_t and g_t. observer->g holds g(t). */
+static PetscErrorCode AddRatesToOutputs(Observer *observer, double t, const Rates *rates)
+{
+  const Data *data = observer->data;
+  const LinearSystem *system = data->network.system;
+  const Difference difference = DifferenceAt(t, rates->step, data->start, data->final);
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(observer->g_t, system->condition_count));
+  for (int n = 0; n < DIFFERENCE_NODES; n++) {
+    DataConditions(data, difference.nodes[n], data->g);
+    for (int c = 0; c < system->condition_count; c++)
+      observer->g_t[c] += difference.weights[n] * (data->g[c] - observer->g[c]);
+  }
+  PetscCall(PortsGetScalars(observer->op, rates->w_t, observer->parts, observer->g_t, observer->rates));
+  for (int k = 0; k < system->scalar_count; k++)
+    if (system->scalars[k].rate_of >= 0) observer->scalars[k] += observer->rates[system->scalars[k].rate_of];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ObserveRecord(Observer *observer, double t, const double w[], const Rates *rates, double record[])
 {
   const Data *data = observer->data;
   const LinearSystem *system = data->network.system;
@@ -148,6 +178,7 @@ PetscErrorCode ObserveRecord(Observer *observer, double t, const double w[], dou
   PetscFunctionBeginUser;
   if (data->two_point) PetscCall(SumWaves(observer, t, w, squares));
   else PetscCall(SumEnergy(observer, t, w, squares));
+  if (rates) PetscCall(AddRatesToOutputs(observer, t, rates));
   const bool underflow = t > data->start && fmax(squares[OF_SOLUTION], squares[OF_EXACT]) < LEAST_ENERGY;
   const double error = ExactIsKnown(observer, t) && !underflow ? sqrt(squares[OF_ERROR]) : NAN;
 

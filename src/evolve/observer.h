@@ -21,7 +21,7 @@ typedef struct {
   const FineSolution *fine; /* for the error at the final time; may be NULL */
   int parts;
   double *work; /* this rank's unknowns; allocated when it is first needed */
-  Complex *g, *scalars, *exact_scalars;
+  Complex *g, *scalars, *exact_scalars, *g_t, *rates;
   Snapshot snapshot;
 } Observer;
 
@@ -31,9 +31,17 @@ PetscErrorCode ObserverDestroy(Observer *observer);
 
 /* The values in a record; see history.h. */
 int RecordWidth(const Data *data);
+/* Whether an output holds a time derivative. */
+bool OutputsNeedRates(const Data *data);
 /* The memory that snapshots take on rank 0, for each unknown. */
 double SnapshotBytesPerUnknown(const Data *data);
 
-/* w holds this rank's unknowns. Both are collective. */
-PetscErrorCode ObserveRecord(Observer *observer, double t, const double w[], double record[]);
+/* For outputs that hold a time derivative. */
+typedef struct {
+  const double *w_t; /* of this rank's unknowns */
+  double step;       /* for differences of the conditions' data */
+} Rates;
+
+/* w holds this rank's unknowns. rates is NULL if no output needs it. Both are collective. */
+PetscErrorCode ObserveRecord(Observer *observer, double t, const double w[], const Rates *rates, double record[]);
 PetscErrorCode ObserveSnapshot(Observer *observer, double t, const double w[]);

@@ -17,19 +17,23 @@ static const double STIRRED = 0.01; /* of the size that the forcing may cause: a
  * other pairs of that order up to about 1. Error control alone would let round-off grow until it met the tolerance. */
 static const double DEFAULT_COURANT = 1.5, CAUTIOUS_COURANT = 0.9;
 
-static PetscErrorCode RightHandSide(TS ts, PetscReal t, Vec W, Vec rate, void *context)
+PetscErrorCode StepperRate(Stepper *stepper, double t, Vec W, Vec rate)
 {
-  Stepper *stepper = context;
   PetscScalar *y;
 
   PetscFunctionBeginUser;
-  (void)ts;
   PetscCall(MatMult(stepper->M, W, rate));
   if (!DataForced(stepper->data)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArray(rate, &y));
   ForcingAdd(&stepper->forcing, t, (double *)y);
   PetscCall(VecRestoreArray(rate, &y));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RightHandSide(TS ts, PetscReal t, Vec W, Vec rate, void *stepper)
+{
+  (void)ts;
+  return StepperRate(stepper, t, W, rate);
 }
 
 /* W_t - M W - forcing, for the implicit methods. */

@@ -52,5 +52,7 @@ PetscErrorCode StepperDestroy(Stepper *stepper);
 /* An upper estimate of the memory on all ranks together. */
 PetscErrorCode StepperEstimateBytes(const Data *data, const Mesh *mesh, const TsOptions *options, double *bytes);
 
+/* rate = M W + forcing. Collective. */
+PetscErrorCode StepperRate(Stepper *stepper, double t, Vec W, Vec rate);
 /* Makes ready for the next step, when the waves have about that size. Collective. */
 PetscErrorCode StepperPrepare(Stepper *stepper, double size);

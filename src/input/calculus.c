@@ -108,7 +108,8 @@ Node Slope(Graph *graph, Node node)
 }
 
 typedef struct {
-  Node place, x; /* x is the place, or beside it */
+  Node place, beside;
+  Node x; /* one of those two */
   int side;
 } Place;
 
@@ -117,8 +118,8 @@ static Node MoveToPlace(Graph *graph, Node node, Vertex image, void *context)
 {
   Place at = *(const Place *)context;
 
-  if (at.side != 0 && at.x == at.place && (OperationJumps(&image) || image.op == OP_TABLE)) {
-    at.x = GraphAdd(graph, (Vertex){.op = OP_NUDGE, .a = at.place, .side = at.side});
+  if (at.x != at.beside && (OperationJumps(&image) || image.op == OP_TABLE)) {
+    at.x = at.beside;
     return GraphMap(graph, node, USES_X, MoveToPlace, &at);
   }
   if (image.op == OP_X) return at.x;
@@ -131,9 +132,23 @@ static Node MoveToPlace(Graph *graph, Node node, Vertex image, void *context)
   return GraphAdd(graph, image);
 }
 
+static Node Nudge(Graph *graph, Node place, int side)
+{
+  return side ? GraphAdd(graph, (Vertex){.op = OP_NUDGE, .a = place, .side = side}) : place;
+}
+
+Node AtPlaceInside(Graph *graph, Node node, Node place, Node left_end)
+{
+  const Node inside = GraphBinary(graph, OP_LESS, Nudge(graph, left_end, 1), place);
+  const Node beside = GraphChoice(graph, inside, Nudge(graph, place, -1), Nudge(graph, place, 1));
+
+  return GraphMap(graph, node, USES_X, MoveToPlace, &(Place){place, beside, place, 0});
+}
+
 Node AtPlace(Graph *graph, Node node, Node place, int side)
 {
-  const Node value = GraphMap(graph, node, USES_X, MoveToPlace, &(Place){place, place, side});
+  const Node value =
+      GraphMap(graph, node, USES_X, MoveToPlace, &(Place){place, Nudge(graph, place, side), place, side});
 
   if (value == node || Uses(graph, value, USES_VARIABLE) || Uses(graph, place, USES_VARIABLE)) return value;
   return GraphAdd(graph, (Vertex){.op = OP_LIMIT, .a = value, .b = node, .c = place});
@@ -153,6 +168,28 @@ static Node MoveToTime(Graph *graph, Node node, Vertex image, void *context)
 Node AtTime(Graph *graph, Node node, Node time, Node delay)
 {
   return GraphMap(graph, node, USES_T | USES_UNKNOWN, MoveToTime, (Node[]){time, delay});
+}
+
+static Node PutZero(Graph *graph, Node node, Vertex image, void *context)
+{
+  (void)node, (void)context;
+  if (image.op == OP_INTEGRAL) {
+    const Node integrand = WithoutUnknowns(graph, image.a);
+
+    image.a = AtTime(graph, integrand, GraphBinary(graph, OP_SUBTRACT, NODE_T, image.b), NODE_ZERO);
+    image.b = NODE_ZERO;
+    return image.a == NODE_ZERO ? NODE_ZERO : GraphAdd(graph, image);
+  }
+  if (IsAtom(image.op)) return NODE_ZERO;
+  if (image.op == OP_SLOPE) return image.a;
+  if (image.op == OP_CHOICE) return GraphChoice(graph, image.a, image.b, image.c);
+  return Arity(image.op) == 1 ? GraphUnary(graph, image.op, image.index, image.a)
+                              : GraphBinary(graph, image.op, image.a, image.b);
+}
+
+Node WithoutUnknowns(Graph *graph, Node node)
+{
+  return GraphMap(graph, node, USES_UNKNOWN, PutZero, NULL);
 }
 
 static Node AddModuli(Graph *graph, Node node, Vertex image, void *context)

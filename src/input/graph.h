@@ -112,6 +112,11 @@ static inline bool Uses(const Graph *graph, Node node, int what)
   return (graph->at[node].uses & what) != 0;
 }
 
+static inline bool DependsOnXAlone(const Graph *graph, Node node)
+{
+  return (graph->at[node].uses & USES_VARIABLE) == USES_X;
+}
+
 /* A list of nodes; all zeros is the empty list. */
 typedef struct {
   int count;

@@ -160,7 +160,7 @@ PetscErrorCode ProgramFindBreaks(const Program *program, double from, double to,
     const bool whole = v->op == OP_FUNCTION && v->index >= FUNCTION_FLOOR;
 
     tabulated |= v->op == OP_TABLE && v->a == NODE_X;
-    if (!OperationSwitches(v) || v->op == OP_AND || v->op == OP_OR || (v->uses & USES_VARIABLE) != USES_X) continue;
+    if (!OperationSwitches(v) || v->op == OP_AND || v->op == OP_OR || !DependsOnXAlone(graph, node)) continue;
     PetscCall(Search(graph, (Watch){.a = whole ? node : v->a, .b = v->b, .whole = whole, .found = &found}, from, to));
   }
   if (tabulated) {

@@ -38,19 +38,10 @@ bool NameIsBuiltIn(const char *name)
 static PetscErrorCode Integrate(Scope *scope, Span name, Node integrand, Node *node)
 {
   const Symbol *first = NULL, *other = NULL;
-  Nodes reached;
 
   PetscFunctionBeginUser;
   CheckSpan(scope->interval_count > 0, name, "integral() belongs in a model with fields; see -model");
-  PetscCall(GraphReach(&scope->graph, 1, &integrand, USES_FIELD, &reached));
-  for (int i = 0; i < reached.count; i++) {
-    const Vertex *v = &scope->graph.at[reached.nodes[i]];
-
-    if (v->op != OP_FIELD) continue;
-    if (!first) first = scope->symbols[v->index];
-    if (scope->symbols[v->index]->interval != first->interval) other = scope->symbols[v->index];
-  }
-  PetscCall(NodesClear(&reached));
+  PetscCall(ScopeFindFields(scope, integrand, &first, &other));
   CheckSpan(!other, name, "%s is a field of another interval than %s; write one integral for each interval",
             other->name, first->name);
   CheckSpan(first || scope->interval_count == 1, name,
@@ -142,6 +133,7 @@ static PetscErrorCode TakeAtPlace(Scope *scope, const Reference *reference, cons
   const Node place = reference->arguments.nodes[0];
   const Span name = reference->name;
   const bool fixed = !Uses(graph, place, USES_VARIABLE);
+  const Symbol *field;
 
   PetscFunctionBeginUser;
   if (place == NODE_X && !reference->side && (Uses(graph, *node, USES_X) || scope->in_model))
@@ -158,9 +150,11 @@ static PetscErrorCode TakeAtPlace(Scope *scope, const Reference *reference, cons
             Spelled(name));
   if (fixed && name.in_model && !Uses(graph, *node, USES_FIELD)) {
     PetscCall(Grow(&scope->point_uses, scope->point_use_count, sizeof(PointUse)));
-    scope->point_uses[scope->point_use_count++] = (PointUse){name, symbol, place};
+    scope->point_uses[scope->point_use_count++] = (PointUse){name, symbol, *node, place, reference->side};
   }
-  *node = AtPlace(graph, *node, place, reference->side);
+  PetscCall(ScopeFindFields(scope, *node, &field, NULL));
+  *node = field && !reference->side ? AtPlaceInside(graph, *node, place, field->left_end)
+                                    : AtPlace(graph, *node, place, reference->side);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -49,6 +49,25 @@ Symbol *ScopeFindStem(const Scope *scope, Span name)
   }
 }
 
+PetscErrorCode ScopeFindFields(Scope *scope, Node node, const Symbol **first, const Symbol **other)
+{
+  Nodes reached;
+
+  PetscFunctionBeginUser;
+  *first = NULL;
+  if (other) *other = NULL;
+  PetscCall(GraphReach(&scope->graph, 1, &node, USES_FIELD, &reached));
+  for (int i = 0; i < reached.count; i++) {
+    const Vertex *v = &scope->graph.at[reached.nodes[i]];
+
+    if (v->op != OP_FIELD) continue;
+    if (!*first) *first = scope->symbols[v->index];
+    if (other && !*other && scope->symbols[v->index]->interval != (*first)->interval) *other = scope->symbols[v->index];
+  }
+  PetscCall(NodesClear(&reached));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 bool SymbolVaries(const Symbol *symbol)
 {
   return symbol->varies;
@@ -169,15 +188,22 @@ static PetscErrorCode Define(Scope *scope, Symbol *symbol)
   CheckInput(symbol->node == UNPARSED, "%s: '%s' is defined in terms of itself; break the circle",
              symbol->definition.option, symbol->name);
   symbol->node = IN_PROGRESS;
-  for (Span rest = symbol->definition, name; SpanNextName(&rest, &name);) {
+  CallRecursive(ScopeParseEarly(scope, symbol->definition, &node));
+  symbol->varies = Uses(graph, node, USES_VARIABLE);
+  /* The index makes it a node of its own, though another constant may have the same definition. */
+  symbol->node = symbol->varies ? node : GraphUnary(graph, OP_PARAMETER, graph->count, node);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ScopeParseEarly(Scope *scope, Span span, Node *node)
+{
+  PetscFunctionBeginUser;
+  for (Span rest = span, name; SpanNextName(&rest, &name);) {
     Symbol *needed = ScopeFindStem(scope, name);
 
     if (needed && needed->node < 0) CallRecursive(Define(scope, needed));
   }
-  PetscCall(Parse(scope, symbol->definition, &node));
-  symbol->varies = Uses(graph, node, USES_VARIABLE);
-  /* The index makes it a node of its own, though another constant may have the same definition. */
-  symbol->node = symbol->varies ? node : GraphUnary(graph, OP_PARAMETER, graph->count, node);
+  PetscCall(Parse(scope, span, node));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,6 +16,7 @@ typedef struct Symbol {
   SymbolKind kind;
   Span definition; /* of an unknown, where it is declared; its text is NULL for x, t and a column */
   int interval;    /* of a field */
+  Node left_end;   /* of that interval */
   int slot;        /* of a field within its interval, or of a scalar among the scalars */
   bool input;      /* a scalar that is given */
   Node node;       /* -1 until the definition is parsed */
@@ -29,7 +30,8 @@ typedef struct Symbol {
 typedef struct {
   Span text;
   const Symbol *symbol;
-  Node place;
+  Node node, place;
+  int side;
 } PointUse;
 
 /* All zeros is an empty scope, which may be cleared. The texts and the table must outlive it. */
@@ -51,6 +53,8 @@ PetscErrorCode ScopeAdd(Scope *scope, const char *name, Span definition);
 PetscErrorCode ScopeAddList(Scope *scope, Span list);
 /* A field on an interval, or with interval -1 a scalar. */
 PetscErrorCode ScopeAddUnknown(Scope *scope, Span name, int interval, int slot);
+/* Parses an expression before the scope is finished, and first the definitions that it needs. */
+PetscErrorCode ScopeParseEarly(Scope *scope, Span span, Node *node);
 PetscErrorCode ScopeFinish(Scope *scope);
 PetscErrorCode ScopeClear(Scope *scope);
 
@@ -59,6 +63,8 @@ Symbol *ScopeFind(const Scope *scope, const char *name);
 Symbol *ScopeFindSpan(const Scope *scope, Span name);
 /* The symbol of that name, or else the one of which the name is a derivative, as u_x is of u. */
 Symbol *ScopeFindStem(const Scope *scope, Span name);
+/* The first field that a node holds, and the first of another interval; NULL where there is none. other may be NULL. */
+PetscErrorCode ScopeFindFields(Scope *scope, Node node, const Symbol **first, const Symbol **other);
 /* Takes the next name from the text of an expression; false when none is left. */
 bool SpanNextName(Span *rest, Span *name);
 /* The known name that a mistyped one is most like, or NULL if none is like it. */

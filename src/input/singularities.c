@@ -202,7 +202,8 @@ static PetscErrorCode FindFactorZeros(Graph *graph, Nodes *factors, double from,
     if (!(v.uses & USES_X)) continue;
     if (product && NodesFind(factors, v.a) < 0) PetscCall(NodesAppend(factors, v.a));
     if (v.op == OP_MULTIPLY && NodesFind(factors, v.b) < 0) PetscCall(NodesAppend(factors, v.b));
-    if (!product && (v.uses & USES_VARIABLE) == USES_X) PetscCall(FindZeros(graph, factors->nodes[i], from, to, zeros));
+    if (!product && DependsOnXAlone(graph, factors->nodes[i]))
+      PetscCall(FindZeros(graph, factors->nodes[i], from, to, zeros));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -190,20 +190,28 @@ static PetscErrorCode Classify(Scope *scope, Span statement, Statements *model)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* They come first, since a point value needs them. */
+static PetscErrorCode ParseEnds(Scope *scope, Statements *model)
+{
+  PetscFunctionBeginUser;
+  for (int i = 0; i < model->domain_count; i++) {
+    Domain *domain = &model->domains[i];
+
+    PetscCall(ScopeParseEarly(scope, domain->ends[0], &domain->from));
+    PetscCall(ScopeParseEarly(scope, domain->ends[1], &domain->to));
+    CheckSpan(!Uses(&scope->graph, domain->from, USES_VARIABLE) && !Uses(&scope->graph, domain->to, USES_VARIABLE),
+              domain->text, "the ends must be constants; map a moving interval onto a fixed one");
+    for (int k = 0; k < domain->m; k++) ScopeFind(scope, domain->fields[k]->name)->left_end = domain->from;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ParseExpressions(Scope *scope, Statements *model)
 {
   StatementList *const lists[] = {&model->bases, &model->outputs, &model->energy};
   const Symbol *energy = ScopeFind(scope, "energy");
 
   PetscFunctionBeginUser;
-  for (int i = 0; i < model->domain_count; i++) {
-    Domain *domain = &model->domains[i];
-
-    PetscCall(Parse(scope, domain->ends[0], &domain->from));
-    PetscCall(Parse(scope, domain->ends[1], &domain->to));
-    CheckSpan(!Uses(&scope->graph, domain->from, USES_VARIABLE) && !Uses(&scope->graph, domain->to, USES_VARIABLE),
-              domain->text, "the ends must be constants; map a moving interval onto a fixed one");
-  }
   for (int i = 0; i < model->equations.count; i++) {
     Statement *equation = &model->equations.at[i];
     Span left = equation->text, right = left;
@@ -249,6 +257,7 @@ PetscErrorCode StatementsParse(Scope *scope, const char *name, const char *text,
   PetscCall(TakeDefinitions(scope, false, &model->equations));
   CheckInput(model->domain_count > 0 || model->equations.count > 0,
              "%s: the scalars have no equations; give one for each, as in 'z_t = -z(t - 1)'", name);
+  PetscCall(ParseEnds(scope, model));
   PetscCall(ScopeFinish(scope));
   PetscCall(ParseExpressions(scope, model));
   PetscFunctionReturn(PETSC_SUCCESS);

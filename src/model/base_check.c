@@ -6,7 +6,6 @@
 enum { SAMPLES = 67 };
 /* A residual above this part of the terms moves eigenvalues by more than the default accuracy. */
 static const double RESIDUAL = 1e-8;
-static const double JUMP = 1e-8; /* likewise, the part of a coefficient by which it may jump unnoticed */
 
 static double SamplePlace(const Block *block, int i)
 {
@@ -110,7 +109,7 @@ static PetscErrorCode CheckSmooth(const Equations *equations, const Block *block
     ProgramStep(program, x, 0);
     const double size = cabs(equations->graph->at[program->results.nodes[k ? k : 1]].value);
 
-    CheckSpan(!(gap > JUMP * size) || !(gap > Gap(program, k, x, LONG_STEP, work) / 2), form->text,
+    CheckSpan(!(gap > UNSEEN_JUMP * size) || !(gap > Gap(program, k, x, LONG_STEP, work) / 2), form->text,
               "this has a kink or a jump right at the base state, and so no linearization; smooth it, as tanh(u/a) "
               "does sign(u), or move the base");
   }
@@ -141,47 +140,12 @@ static PetscErrorCode CheckOne(Equations *equations, Block *block, const Expansi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The derivative of a step is a delta function, which no coefficient can hold. */
-static PetscErrorCode WarnOfSteps(Equations *equations, Block *block, Notes *warnings)
-{
-  PetscFunctionBeginUser;
-  for (int k = 0; k < block->differentiated.count; k++) {
-    Places breaks = {0};
-    Program program;
-    char label[MAX_LABEL];
-
-    PetscCall(CompileFor(equations, block, &(Nodes){1, &block->differentiated.nodes[k]}, &program));
-    PetscCall(ProgramFindBreaks(&program, block->from, block->to, &breaks));
-    for (int i = 0; i < breaks.count; i++) {
-      Complex left, right, far[2];
-
-      ProgramRun(&program, Beside(breaks.x[i], -1), 0, &left);
-      ProgramRun(&program, Beside(breaks.x[i], 1), 0, &right);
-      ProgramRun(&program, SamplePlace(block, 0), 0, &far[0]);
-      ProgramRun(&program, SamplePlace(block, SAMPLES - 1), 0, &far[1]);
-      if (!(cabs(right - left) > JUMP * (cabs(left) + cabs(far[0]) + cabs(far[1])))) continue;
-      SpanLabel(block->domain->text, block->domain->text.start, sizeof label, label);
-      PetscCall(NotesAdd(warnings,
-                         "%s: the equations differentiate a coefficient that jumps at x = %.10g, and the jump is left "
-                         "out of its derivative. To keep a flux continuous, differentiate it whole, as in dx(S*u).",
-                         label, breaks.x[i]));
-      break;
-    }
-    PetscCall(PlacesClear(&breaks));
-    PetscCall(ProgramClear(&program));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode CheckBase(Equations *equations, Notes *warnings)
 {
   PetscFunctionBeginUser;
-  for (Block *block = equations->blocks; block < equations->blocks + equations->model.domain_count; block++) {
-    for (int i = 0; equations->based && i < block->m; i++)
-      PetscCall(CheckOne(equations, block, &block->equations[i], warnings));
-    PetscCall(WarnOfSteps(equations, block, warnings));
-  }
-  for (int i = 0; equations->based && i < equations->conditions; i++)
+  for (Block *block = equations->blocks; block < equations->blocks + equations->model.domain_count; block++)
+    for (int i = 0; i < block->m; i++) PetscCall(CheckOne(equations, block, &block->equations[i], warnings));
+  for (int i = 0; i < equations->conditions; i++)
     PetscCall(CheckOne(equations, NULL, &equations->relations[i].form, warnings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -71,8 +71,7 @@ void LoadFields(void *context, double x)
 double PlaceOfAtom(const Equations *equations, Node atom, int *side)
 {
   const Block *block = &equations->blocks[SymbolOfAtom(equations, atom)->interval];
-  const double x = RealAt(equations, equations->graph->at[atom].a),
-               near = SamePlace(&(Interval){.from = block->from, .to = block->to});
+  const double x = RealAt(equations, equations->graph->at[atom].a), near = Nearness(block);
   const bool left = fabs(x - block->from) <= near, right = fabs(x - block->to) <= near;
 
   *side = equations->graph->at[atom].side;
@@ -81,13 +80,21 @@ double PlaceOfAtom(const Equations *equations, Node atom, int *side)
   return left ? block->from : block->to;
 }
 
+double SampledPlace(const Equations *equations, Node atom)
+{
+  const Block *block = &equations->blocks[SymbolOfAtom(equations, atom)->interval];
+  int side;
+  const double x = PlaceOfAtom(equations, atom, &side);
+
+  return x == block->from || x == block->to ? x : Beside(x, side ? side : -1);
+}
+
 void LoadPointsAndScalars(Equations *equations)
 {
   for (int i = 0; i < equations->atoms.count; i++) {
     const Node atom = equations->atoms.nodes[i];
     Vertex *v = &equations->graph->at[atom];
     Complex values[2 * MAX_WAVES];
-    int side;
 
     if (v->op == OP_INTEGRAL || v->nt > 0 || v->nx > 1) continue;
     const Symbol *symbol = SymbolOfAtom(equations, atom);
@@ -95,27 +102,33 @@ void LoadPointsAndScalars(Equations *equations)
     if (v->op == OP_SCALAR) v->value = equations->scalars[symbol->slot];
     else {
       const Block *block = &equations->blocks[symbol->interval];
-      const double x = PlaceOfAtom(equations, atom, &side);
 
-      BaseAt(block, side ? Beside(x, side) : x, values);
+      BaseAt(block, SampledPlace(equations, atom), values);
       v->value = values[v->nx * block->m + symbol->slot];
     }
+  }
+}
+
+void WidenTableRangeAt(const Program *program, double x, double range[2])
+{
+  const Vertex *at = program->graph->at;
+
+  ProgramStep(program, x, 0);
+  for (int i = 0; i < program->steps.count; i++) {
+    const Vertex *v = &at[program->steps.nodes[i]];
+
+    if (v->op != OP_TABLE || v->uses & USES_T) continue;
+    range[0] = fmin(range[0], creal(at[v->a].value));
+    range[1] = fmax(range[1], creal(at[v->a].value));
   }
 }
 
 void WidenTableRange(const Block *block, const Program *program, double range[2])
 {
   enum { SAMPLES = 32 }; /* the place is x, or as a rule a monotonic function of it */
-  const Vertex *at = block->owner->graph->at;
 
-  for (int i = 0; block->owner->graph->table && program->steps.count > 0 && i <= SAMPLES; i++) {
-    ProgramStep(program, block->from + (block->to - block->from) * i / SAMPLES, 0);
-    for (const Node *step = program->steps.nodes; step < program->steps.nodes + program->steps.count; step++) {
-      if (at[*step].op != OP_TABLE || at[*step].uses & USES_T) continue;
-      range[0] = fmin(range[0], creal(at[at[*step].a].value));
-      range[1] = fmax(range[1], creal(at[at[*step].a].value));
-    }
-  }
+  for (int i = 0; block->owner->graph->table && program->steps.count > 0 && i <= SAMPLES; i++)
+    WidenTableRangeAt(program, block->from + (block->to - block->from) * i / SAMPLES, range);
 }
 
 /* A function of x on an interval, for SeriesFit(). */
@@ -224,6 +237,7 @@ PetscErrorCode UpdateIntervals(Equations *equations)
       PetscCall(ProgramFindBreaks(&block->base, block->from, block->to, &block->breaks));
     for (int which = 0; which < PROGRAM_FORCE; which++)
       PetscCall(ProgramFindBreaks(&block->programs[which], block->from, block->to, &block->breaks));
+    PetscCall(ProgramFindBreaks(&block->flux_factors, block->from, block->to, &block->breaks));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -49,17 +49,6 @@ PetscErrorCode AddRelation(Equations *equations, Span text, Node node, int defin
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FirstField(const Equations *equations, Node node, const Symbol **field)
-{
-  Nodes reached;
-
-  PetscFunctionBeginUser;
-  PetscCall(GraphReach(equations->graph, 1, &node, USES_FIELD, &reached));
-  *field = reached.count > 0 ? SymbolOfAtom(equations, reached.nodes[0]) : NULL;
-  PetscCall(NodesClear(&reached));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode SortEquation(Equations *equations, const Statement *statement)
 {
   const Symbol *field = NULL;
@@ -68,7 +57,7 @@ static PetscErrorCode SortEquation(Equations *equations, const Statement *statem
   CheckSpan(Uses(equations->graph, statement->node, USES_UNKNOWN), statement->text,
             "this holds no field and no scalar; a definition has just a name on its left");
   equations->complex_valued |= Uses(equations->graph, statement->node, USES_I);
-  PetscCall(FirstField(equations, statement->node, &field));
+  PetscCall(ScopeFindFields(equations->scope, statement->node, &field, NULL));
   if (!field) {
     PetscCall(AddRelation(equations, statement->text, statement->node, -1));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -199,7 +188,9 @@ static PetscErrorCode ClearBlock(Block *block)
   PetscCall(ProgramClear(&block->base));
   PetscCall(NodesClear(&block->sources));
   PetscCall(NodesClear(&block->weights));
-  PetscCall(NodesClear(&block->continuous));
+  PetscCall(NodesClear(&block->fluxes));
+  PetscCall(NodesClear(&block->flux_atoms));
+  PetscCall(ProgramClear(&block->flux_factors));
   PetscCall(NodesClear(&block->differentiated));
   PetscCall(PlacesClear(&block->breaks));
   PetscCall(PanelsClear(&block->steady));

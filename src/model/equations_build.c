@@ -60,7 +60,7 @@ static PetscErrorCode AddInterval(Block *block, LinearSystem *system)
                        .functions = BlockFunctions(block),
                        .sources = block->sources.count,
                        .integrals = block->weights.count / block->m,
-                       .continuous = block->continuous.count,
+                       .continuous = block->fluxes.count,
                        .has_energy = block->owner->model.energy.count > 0,
                        .break_count = block->breaks.count,
                        .breaks = block->breaks.x};
@@ -103,13 +103,13 @@ static PetscErrorCode Append(Condition *condition, Term term)
 }
 
 /* For a term that stands for u_x at a point. */
-static PetscErrorCode AppendSlope(Block *block, Span text, Term slope, Condition *condition)
+static PetscErrorCode AppendSlope(Block *block, Span text, Term slope, double x, Condition *condition)
 {
   const int m = block->m;
   Complex factors[2 * MAX_WAVES + MAX_SOURCES];
 
   PetscFunctionBeginUser;
-  PetscCall(SlopeFromEquations(block, text, slope.index, slope.side ? Beside(slope.x, slope.side) : slope.x, factors));
+  PetscCall(SlopeFromEquations(block, text, slope.index, x, factors));
   for (int j = 0; j < 2 * m + block->sources.count; j++) {
     Term term = j < 2 * m ? slope : (Term){.kind = TERM_SCALAR, .delay = slope.delay};
 
@@ -142,7 +142,9 @@ static PetscErrorCode FillCondition(Equations *equations, const Relation *relati
     term.delay = RealAt(equations, symbolic->delay) + 0.0;
     if (term.kind == TERM_POINT) term.x = PlaceOfAtom(equations, symbolic->atom, &term.side);
     if (equations->graph->at[symbolic->atom].nx == 0) PetscCall(Append(condition, term));
-    else PetscCall(AppendSlope(&equations->blocks[term.interval], text, term, condition));
+    else
+      PetscCall(AppendSlope(&equations->blocks[term.interval], text, term, SampledPlace(equations, symbolic->atom),
+                            condition));
   }
   condition->defines = relation->defines >= 0;
   if (condition->defines)
@@ -150,7 +152,7 @@ static PetscErrorCode FillCondition(Equations *equations, const Relation *relati
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Those of the inputs come last. */
+/* The relations come first, in the order of their data. */
 static PetscErrorCode AddConditions(Equations *equations, LinearSystem *system)
 {
   PetscFunctionBeginUser;
@@ -169,6 +171,8 @@ static PetscErrorCode AddConditions(Equations *equations, LinearSystem *system)
     SpanLabel(symbol->definition, symbol->definition.start, MAX_LABEL, condition.label);
     if (symbol->input) PetscCall(LinearSystemAddCondition(system, &condition));
   }
+  for (int i = equations->conditions; i < equations->conditions + equations->model.outputs.count; i++)
+    PetscCall(LinearSystemSeparateRates(system, i, equations->relations[i].defines));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -235,6 +239,8 @@ static PetscErrorCode CheckTable(const Equations *equations, Notes *warnings)
   }
   const bool along = range[0] < range[1];
 
+  for (int i = 0; i < equations->relation_count; i++) WidenTableRangeAt(&equations->relations[i].factors, 0, range);
+
   for (const Vertex *v = graph->at; v < graph->at + graph->count; v++)
     if (v->op == OP_TABLE && !(v->uses & USES_VARIABLE)) {
       range[0] = fmin(range[0], RealAt(equations, v->a));
@@ -259,12 +265,14 @@ PetscErrorCode EquationsLinearize(Equations *equations, LinearSystem *system, No
   else LoadGivenScalars(equations, false);
   PetscCall(LoadAtoms(equations));
   if (scope->graph.table) PetscCall(CheckTable(equations, warnings));
-  PetscCall(CheckBase(equations, warnings));
+  if (equations->based) PetscCall(CheckBase(equations, warnings));
+  PetscCall(WarnOfJumps(equations, warnings));
   CheckInput(!scope->graph.full, "%s: the derivatives have grown past a million operations; simplify the model",
              equations->model.name);
   for (int i = 0; i < equations->model.domain_count; i++) PetscCall(AddInterval(&equations->blocks[i], system));
   PetscCall(AddScalars(equations, system));
   PetscCall(AddConditions(equations, system));
+  for (int i = 0; i < equations->model.domain_count; i++) PetscCall(AddFluxConditions(&equations->blocks[i], system));
   if (equations->model.energy.count > 0) PetscCall(AddEnergy(equations, system));
   system->data = equations->data.results.count > 0 ? Data : NULL;
   system->context = equations;

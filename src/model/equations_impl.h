@@ -1,4 +1,4 @@
-/* What is inside Equations; for equations*.c, linearize*.c, base_state.c and steady*.c. */
+/* What is inside Equations; for equations*.c, linearize*.c, base*.c, jumps.c and steady*.c. */
 #pragma once
 
 #include "input/program.h"
@@ -28,6 +28,9 @@ typedef struct {
   Program factors;
 } Relation;
 
+/* The part of a coefficient by which it may jump unnoticed: more moves eigenvalues by over the default accuracy. */
+static const double UNSEEN_JUMP = 1e-8;
+
 enum { PANEL_TERMS = 16 };
 
 /* Fields as Chebyshev series on panels. All zeros is none. */
@@ -53,10 +56,12 @@ typedef struct {
   Nodes sources;                             /* the atoms y */
   int source[MAX_SOURCES];                   /* and their scalars */
   Nodes weights;                             /* m for each integral */
-  Nodes continuous;                          /* what the equations differentiate in x */
-  Nodes differentiated;                      /* the functions of x alone that they do */
+  Nodes fluxes;                              /* what the equations differentiate in x, if it holds a field */
+  Nodes flux_atoms;                          /* the scalars, point values and integrals in those */
+  Nodes differentiated;                      /* the functions of x alone whose jumps the equations would lose */
   Program programs[PROGRAM_COUNT];
-  Program base; /* U and then U_x, as the model gives them */
+  Program flux_factors; /* of each flux, its slope in each of those atoms */
+  Program base;         /* U and then U_x, as the model gives them */
   /* The rest changes with the parameters. */
   double from, to;
   Places breaks;
@@ -75,6 +80,7 @@ struct Equations {
   int conditions;      /* of those, the model's own */
   Nodes auxiliaries;   /* the atom behind each auxiliary scalar; they follow the outputs */
   Node *bases;         /* of each symbol */
+  bool solved;         /* the blocks and the scalars hold a steady state, from which the next search starts */
   Complex *scalars;    /* the base value of each of the model's scalars */
   Nodes atoms;         /* all scalars, point values and integrals, ascending */
   double time;         /* at which the integrals that depend on it were last taken */
@@ -91,6 +97,12 @@ static inline const Symbol *SymbolOfAtom(const Equations *equations, Node atom)
 static inline double RealAt(const Equations *equations, Node node)
 {
   return cimag(equations->graph->at[node].value) == 0 ? creal(equations->graph->at[node].value) : NAN;
+}
+
+/* Places on a block that are nearer to each other than this are one. */
+static inline double Nearness(const Block *block)
+{
+  return SamePlace(&(Interval){.from = block->from, .to = block->to});
 }
 
 /* ---- Once, with symbols */
@@ -111,6 +123,8 @@ PetscErrorCode ScalarOfAtom(Equations *equations, Span text, Node atom, int *sca
 PetscErrorCode AddRelation(Equations *equations, Span text, Node node, int defines);
 /* With a block, the program may read its fields. */
 PetscErrorCode CompileFor(Equations *equations, Block *block, const Nodes *results, Program *program);
+/* Fills a block's fluxes and what goes with them. */
+PetscErrorCode FindFluxes(Equations *equations, Block *block);
 PetscErrorCode LinearizeEnergy(Equations *equations);
 /* Makes the programs of the blocks and the terms of the relations. */
 PetscErrorCode LinearizeAll(Equations *equations);
@@ -123,13 +137,22 @@ PetscErrorCode UpdateIntervals(Equations *equations);
 /* The place of a point value, moved onto an end that it misses by round-off; and its side, which at an end is 0. */
 double PlaceOfAtom(const Equations *equations, Node atom, int *side);
 
+/* Where the base state is sampled for a point value. Inside the interval, one that names no side is the left limit. */
+double SampledPlace(const Equations *equations, Node atom);
+/* Whether the conditions mention both sides of a point, and so say what happens there. */
+bool IsGoverned(const Block *block, double x);
+/* Adds the continuity of the fluxes wherever the factor of a scalar in one of them jumps. */
+PetscErrorCode AddFluxConditions(Block *block, LinearSystem *system);
+/* Warns of a jump that a derivative loses, and of a coefficient that is taken right on its jump. */
+PetscErrorCode WarnOfJumps(Equations *equations, Notes *warnings);
 /* U and then U_x of the base state. */
 void BaseAt(const Block *block, double x, Complex values[]);
 /* The load function of a block's programs. */
 void LoadFields(void *context, double x);
 /* Gives the scalars, or only the inputs, the base values that the model states. */
 void LoadGivenScalars(Equations *equations, bool only_inputs);
-/* Widens a range to hold the places where a program reads the table. */
+/* Widen a range to hold the places where a program reads the table: at one x, or all along a block. */
+void WidenTableRangeAt(const Program *program, double x, double range[2]);
 void WidenTableRange(const Block *block, const Program *program, double range[2]);
 /* A function on a block's interval, as its real and imaginary parts, with x counted from the left end. */
 PetscErrorCode FitOnBlock(Block *block, Node node, double t, Series *series);

@@ -26,6 +26,7 @@ PetscErrorCode LinearSystemAddScalar(LinearSystem *system, const char *name, Sca
 
   (void)snprintf(scalar->name, sizeof scalar->name, "%s", name);
   scalar->role = role;
+  scalar->rate_of = -1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -47,6 +48,34 @@ PetscErrorCode LinearSystemAddEnergy(LinearSystem *system, EnergyTerm term)
   PetscFunctionBeginUser;
   PetscCall(Grow(&system->energy, system->energy_count, sizeof(EnergyTerm)));
   system->energy[system->energy_count++] = term;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LinearSystemSeparateRates(LinearSystem *system, int condition, int output)
+{
+  Condition *rest = &system->conditions[condition], rates = *rest;
+  int kept = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(rest->count + 1, &rates.terms));
+  rates.count = 0;
+  for (int t = 0; t < rest->count; t++) {
+    Term term = rest->terms[t];
+    Term *place = term.rate ? &rates.terms[rates.count++] : &rest->terms[kept++];
+
+    term.rate = false;
+    *place = term;
+  }
+  rest->count = kept;
+  if (rates.count > 0) {
+    const Scalar own = system->scalars[output];
+
+    system->scalars[output].rate_of = system->scalar_count;
+    rates.terms[rates.count++] = (Term){.kind = TERM_SCALAR, .index = system->scalar_count, .factor = -1};
+    PetscCall(LinearSystemAddScalar(system, own.name, SCALAR_AUXILIARY));
+    PetscCall(LinearSystemAddCondition(system, &rates));
+  }
+  PetscCall(PetscFree(rates.terms));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -68,6 +68,7 @@ typedef enum {
 typedef struct {
   char name[MAX_LABEL];
   ScalarRole role;
+  int rate_of; /* an output is its own value plus the time derivative of this scalar; -1 if there is none */
 } Scalar;
 
 typedef enum { TERM_POINT, TERM_INTEGRAL, TERM_SCALAR } TermKind;
@@ -89,6 +90,7 @@ typedef struct {
   /* It only defines an auxiliary scalar or an output, and so does not say what happens at a point whose two sides it
    * mentions. */
   bool defines;
+  bool implied;          /* by the equations, and not stated by the user */
   char label[MAX_LABEL]; /* for messages and reports: "duct.model:12: u(0) = 0", "-bc_left: row 1" */
 } Condition;
 
@@ -136,6 +138,9 @@ PetscErrorCode LinearSystemAddInterval(LinearSystem *system, const Interval *int
 PetscErrorCode LinearSystemAddScalar(LinearSystem *system, const char *name, ScalarRole role);
 PetscErrorCode LinearSystemAddCondition(LinearSystem *system, const Condition *condition);
 PetscErrorCode LinearSystemAddEnergy(LinearSystem *system, EnergyTerm term);
+/* Moves the rates in the condition that defines an output to a new scalar, its rate_of. The junction cannot give the
+ * rate of a wave that leaves, but whoever reports the output can. */
+PetscErrorCode LinearSystemSeparateRates(LinearSystem *system, int condition, int output);
 /* Refuses a term that is not finite, lies outside its interval or has a negative delay. */
 PetscErrorCode LinearSystemCheck(const LinearSystem *system);
 PetscErrorCode LinearSystemClear(LinearSystem *system);

@@ -30,30 +30,13 @@ PetscErrorCode ScalarOfAtom(Equations *equations, Span text, Node atom, int *sca
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static Node PutZero(Graph *graph, Node node, Vertex image, void *context)
-{
-  (void)node;
-  if (image.op == OP_INTEGRAL) {
-    const Node integrand = GraphMap(graph, image.a, USES_UNKNOWN, PutZero, context);
-
-    image.a = AtTime(graph, integrand, GraphBinary(graph, OP_SUBTRACT, NODE_T, image.b), NODE_ZERO);
-    image.b = NODE_ZERO;
-    return image.a == NODE_ZERO ? NODE_ZERO : GraphAdd(graph, image);
-  }
-  if (IsAtom(image.op)) return NODE_ZERO;
-  if (image.op == OP_SLOPE) return image.a;
-  if (image.op == OP_CHOICE) return GraphChoice(graph, image.a, image.b, image.c);
-  return Arity(image.op) == 1 ? GraphUnary(graph, image.op, image.index, image.a)
-                              : GraphBinary(graph, image.op, image.a, image.b);
-}
-
 /* What drives the perturbation. A base state takes up all that is constant in time. */
 static Node Forcing(const Equations *equations, Node residual)
 {
   Graph *graph = equations->graph;
 
   if (equations->based) return GraphBinary(graph, OP_SUBTRACT, residual, SteadyPart(graph, residual));
-  return GraphMap(graph, residual, USES_UNKNOWN, PutZero, NULL);
+  return WithoutUnknowns(graph, residual);
 }
 
 static PetscErrorCode AddTerm(Relation *relation, SymbolicTerm term)
@@ -158,35 +141,10 @@ static PetscErrorCode LinearizeRelation(Equations *equations, Relation *relation
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Notes what an equation differentiates in x. Only the outermost derivative of the fields counts. */
-static PetscErrorCode FindDifferentiated(Graph *graph, Block *block, Node residual)
-{
-  Nodes open = {0};
-
-  PetscFunctionBeginUser;
-  PetscCall(NodesAppend(&open, residual));
-  graph->mark++;
-  for (int i = 0; i < open.count; i++) {
-    Vertex *v = &graph->at[open.nodes[i]];
-    const Node operands[] = {v->a, v->b, v->c};
-    Nodes *list = Uses(graph, v->b, USES_FIELD) ? &block->continuous : &block->differentiated;
-
-    if (v->mark == graph->mark || !(v->uses & USES_X)) continue;
-    v->mark = graph->mark;
-    if (v->op == OP_SLOPE && NodesFind(list, v->b) < 0) PetscCall(NodesAppend(list, v->b));
-    for (int k = 0; v->op != OP_SLOPE && k < Arity(v->op); k++) PetscCall(NodesAppend(&open, operands[k]));
-  }
-  PetscCall(NodesClear(&open));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode FindSources(Equations *equations, Block *block)
 {
   PetscFunctionBeginUser;
-  for (const Expansion *form = block->equations; form < block->equations + block->m; form++) {
-    PetscCall(FindDifferentiated(equations->graph, block, form->node));
-    CheckSpan(block->continuous.count <= MAX_CONTINUOUS, form->text,
-              "the equations of an interval may differentiate at most %d different expressions", MAX_CONTINUOUS);
+  for (const Expansion *form = block->equations; form < block->equations + block->m; form++)
     for (int i = 0; i < form->atoms.count; i++) {
       const Node atom = form->atoms.nodes[i];
 
@@ -198,7 +156,6 @@ static PetscErrorCode FindSources(Equations *equations, Block *block)
       PetscCall(ScalarOfAtom(equations, form->text, atom, &block->source[block->sources.count]));
       PetscCall(NodesAppend(&block->sources, atom));
     }
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -225,9 +182,8 @@ static PetscErrorCode CompileBlock(Equations *equations, Block *block)
     if (which == MATRIX_A) PetscCall(AppendSlopes(block, m, block->slopes, &results));
     if (which == MATRIX_B) PetscCall(AppendSlopes(block, m, block->values, &results));
     if (which == MATRIX_G) PetscCall(AppendSlopes(block, block->sources.count, block->sources.nodes, &results));
-    for (int i = 0; which == MATRIX_CONTINUOUS && i < block->continuous.count * m; i++)
-      PetscCall(
-          NodesAppend(&results, Derivative(equations->graph, block->continuous.nodes[i / m], block->values[i % m])));
+    for (int i = 0; which == MATRIX_CONTINUOUS && i < block->fluxes.count * m; i++)
+      PetscCall(NodesAppend(&results, Derivative(equations->graph, block->fluxes.nodes[i / m], block->values[i % m])));
     for (int i = 0; which == PROGRAM_FORCE && i < m; i++) {
       PetscCall(NodesAppend(&results, Forcing(equations, block->equations[i].node)));
       forced |= results.nodes[m * m + i] != NODE_ZERO;
@@ -247,7 +203,10 @@ PetscErrorCode LinearizeAll(Equations *equations)
   bool forced = false;
 
   PetscFunctionBeginUser;
-  for (int i = 0; i < equations->model.domain_count; i++) PetscCall(FindSources(equations, &equations->blocks[i]));
+  for (int i = 0; i < equations->model.domain_count; i++) {
+    PetscCall(FindSources(equations, &equations->blocks[i]));
+    PetscCall(FindFluxes(equations, &equations->blocks[i]));
+  }
   if (equations->model.energy.count > 0) PetscCall(LinearizeEnergy(equations));
   for (int i = 0; i < equations->relation_count; i++) PetscCall(LinearizeRelation(equations, &equations->relations[i]));
   for (int i = 0; i < outputs_end; i++) {

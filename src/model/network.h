@@ -95,6 +95,13 @@ double NetworkTypicalTime(const Network *network);
 /* For messages: "p, u", or "the delay of u(0.25-)". */
 void SegmentName(const Network *network, const Segment *segment, char text[MAX_LABEL]);
 
+/* The problem is an ODE, as a delay equation is when its delay is 0. Its one segment is then a delay that holds
+ * nothing, as long as its fastest time constant: that adds no eigenvalue, and gives the numerics their unit of time. */
+static inline bool NetworkIsLumped(const Network *network)
+{
+  return network->segments[0].interval < 0 && network->segments[0].delayed.factor == 0;
+}
+
 static inline int SegmentPorts(const Segment *segment)
 {
   return segment->m + segment->sources + segment->integrals;

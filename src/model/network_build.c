@@ -1,6 +1,7 @@
 /* From a linear system to a network: cut the intervals, diagonalize the pieces, add the delays, solve the conditions,
  * and scale the result. */
 #include "base/grow.h"
+#include "linalg/cycle_mean.h"
 #include "model/conditions.h"
 #include "model/port_scales.h"
 
@@ -75,6 +76,15 @@ static PetscErrorCode AddDelays(Network *network)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AddEmptyDelay(Network *network, double time)
+{
+  PetscFunctionBeginUser;
+  CheckInput(network->system->scalar_count > 0, "the problem has no unknowns; give it an interval or a scalar");
+  PetscCall(AddDelay(network, &(Term){.kind = TERM_SCALAR, .delay = time}));
+  network->segments[0].delayed.factor = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static bool IsReal(const Network *network)
 {
   for (const Segment *segment = network->segments; segment < network->segments + network->count; segment++)
@@ -85,7 +95,7 @@ static bool IsReal(const Network *network)
          SparseIsReal(&network->state_definition);
 }
 
-static PetscErrorCode Build(Builder *builder, Cutting cutting, Network *network)
+static PetscErrorCode RunSteps(Builder *builder, Cutting cutting, double time, Network *network)
 {
   const LinearSystem *system = network->system;
 
@@ -94,9 +104,7 @@ static PetscErrorCode Build(Builder *builder, Cutting cutting, Network *network)
   for (int i = 0; i < system->interval_count; i++) PetscCall(PiecesAddInterval(&builder->pieces, system, i, cutting));
   PetscCall(AddPieces(builder, cutting, network));
   PetscCall(AddDelays(network));
-  CheckInput(
-      network->count > 0,
-      "the problem has no fields and no delay, so nothing travels; give fields on an interval, or a positive delay");
+  if (network->count == 0) PetscCall(AddEmptyDelay(network, time));
   for (int s = 0; s < network->count; s++) {
     network->segments[s].port = network->ports;
     network->ports += SegmentPorts(&network->segments[s]);
@@ -111,18 +119,51 @@ static PetscErrorCode Build(Builder *builder, Cutting cutting, Network *network)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode NetworkBuild(const LinearSystem *system, Cutting cutting, Network *network)
+/* time is the length of the empty delay, if there is to be one. */
+static PetscErrorCode Build(const LinearSystem *system, Cutting cutting, double time, Network *network)
 {
   Builder builder = {0};
 
   PetscFunctionBeginUser;
   *network = (Network){.system = system};
-  const PetscErrorCode error = Build(&builder, cutting, network);
+  const PetscErrorCode error = RunSteps(&builder, cutting, time, network);
 
   PetscCall(ConditionsClear(&builder.conditions));
   PetscCall(PetscFree(builder.sizes));
   PetscCall(PiecesClear(&builder.pieces));
   if (error) PetscCall(NetworkDestroy(network));
   PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The logarithm of the fastest rate around any loop of the lumped states, which their units do not change. */
+static PetscErrorCode LogFastestRate(const Network *network, double *rate)
+{
+  const Sparse *J = &network->junction;
+  Links links = {0};
+  double *logs;
+
+  PetscFunctionBeginUser;
+  for (int i = StatePort(network, 0); i < J->rows; i++)
+    for (int k = J->start[i]; k < J->start[i + 1]; k++) PetscCall(LinksAdd(&links, i, J->column[k], cabs(J->value[k])));
+  PetscCall(PetscMalloc1(links.count, &logs));
+  for (int k = 0; k < links.count; k++) logs[k] = log(links.items[k].magnitude);
+  PetscCall(LargestCycleMean(network->ports, &links, logs, rate));
+  PetscCall(PetscFree(logs));
+  PetscCall(PetscFree(links.items));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The time scale of an ODE shows only once its junction is known, so that is built twice. */
+PetscErrorCode NetworkBuild(const LinearSystem *system, Cutting cutting, Network *network)
+{
+  double rate = -INFINITY;
+
+  PetscFunctionBeginUser;
+  PetscCall(Build(system, cutting, 1, network));
+  if (NetworkIsLumped(network)) PetscCall(LogFastestRate(network, &rate));
+  if (!isfinite(rate)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(NetworkDestroy(network));
+  PetscCall(Build(system, cutting, exp(-rate), network));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -44,7 +44,7 @@ static PetscErrorCode ViewSegment(const Network *network, const Segment *segment
 PetscErrorCode NetworkView(const Network *network, PetscViewer viewer)
 {
   PetscFunctionBeginUser;
-  for (int s = 0; s < PetscMin(network->count, MOST_SHOWN); s++)
+  for (int s = 0; s < PetscMin(network->count, MOST_SHOWN) && !NetworkIsLumped(network); s++)
     PetscCall(ViewSegment(network, &network->segments[s], viewer));
   if (network->count > MOST_SHOWN)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  %-12s and %d more\n", "segments", network->count - MOST_SHOWN));

@@ -53,8 +53,7 @@ static PetscErrorCode ResolveCoefficient(Block *block, Node node, Nodes *done, P
   Series series = {0};
 
   PetscFunctionBeginUser;
-  if ((graph->at[node].uses & USES_VARIABLE) != USES_X || NodesFind(done, node) >= 0)
-    PetscFunctionReturn(PETSC_SUCCESS);
+  if (!DependsOnXAlone(graph, node) || NodesFind(done, node) >= 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(NodesAppend(done, node));
   PetscCall(FitOnBlock(block, node, 0, &series));
   for (int p = 1; p < series.panels; p++) {
@@ -244,9 +243,7 @@ static PetscErrorCode Solve(Collocation *collocation, NewtonResult *result)
 
   PetscFunctionBeginUser;
   for (int b = 0; b < equations->model.domain_count; b++) unknowns += equations->blocks[b].m;
-  const bool has_last = equations->model.domain_count > 0 && equations->blocks[0].steady.count > 0;
-
-  for (int start = has_last ? FROM_LAST : FROM_BASES; start <= FROM_ONES; start++) {
+  for (int start = equations->solved ? FROM_LAST : FROM_BASES; start <= FROM_ONES; start++) {
     if (start == FROM_ONES && equations->model.bases.count == unknowns) break;
     if (start != FROM_LAST) PetscCall(Forget(equations));
     PetscCall(Start(collocation, start == FROM_ONES));
@@ -274,6 +271,7 @@ PetscErrorCode SteadySolve(Equations *equations, Notes *warnings)
   PetscCall(CollocationCreate(equations, &collocation));
   const PetscErrorCode error = Solve(&collocation, &result);
 
+  equations->solved = !error;
   if (error) (void)Forget(equations);
   (void)PetscFree(result.noise);
   (void)CollocationClear(&collocation);

@@ -61,7 +61,6 @@ static PetscErrorCode Accumulate(Collocation *collocation, const Residual *resid
   for (int i = 0; collocation->with_jacobian && i < form->atoms.count; i++) {
     const Node atom = form->atoms.nodes[i];
     const Complex factor = weight * residual->values[1 + i];
-    int side = 0;
 
     if (at[atom].nt > 0) continue;
     if (at[atom].op == OP_INTEGRAL)
@@ -69,9 +68,9 @@ static PetscErrorCode Accumulate(Collocation *collocation, const Residual *resid
     else if (at[atom].op == OP_SCALAR)
       PetscCall(AddEntry(collocation, lumped[0] + SymbolOfAtom(equations, atom)->slot, factor));
     else {
-      const double place = at[atom].op == OP_POINT ? PlaceOfAtom(equations, atom, &side) : x;
+      const double place = at[atom].op == OP_POINT ? SampledPlace(equations, atom) : x;
 
-      PetscCall(AddFieldEntries(collocation, SymbolOfAtom(equations, atom), at[atom].nx, Beside(place, side), factor));
+      PetscCall(AddFieldEntries(collocation, SymbolOfAtom(equations, atom), at[atom].nx, place, factor));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -88,23 +87,6 @@ static double GaussPoint(const Panels *panels, int panel, int i, double *weight)
   return panels->edges[panel] + half * (1 - cos(angle));
 }
 
-/* Whether the conditions mention both sides of a point, and so say what happens there. */
-static bool IsGoverned(const Equations *equations, int interval, double x)
-{
-  bool seen[3] = {false};
-
-  for (const Relation *relation = equations->relations;
-       relation && relation < equations->relations + equations->conditions; relation++)
-    for (const SymbolicTerm *term = relation->terms; term && term < relation->terms + relation->count; term++) {
-      int side;
-
-      if (term->term.kind == TERM_POINT && term->term.interval == interval &&
-          NearlyEqual(PlaceOfAtom(equations, term->atom, &side), x))
-        seen[side + 1] = true;
-    }
-  return seen[0] && seen[2];
-}
-
 static PetscErrorCode JoinPanels(Collocation *collocation, int b, int panel)
 {
   const Block *block = &collocation->equations->blocks[b];
@@ -114,8 +96,8 @@ static PetscErrorCode JoinPanels(Collocation *collocation, int b, int panel)
 
   PetscFunctionBeginUser;
   for (int i = 0; i < collocation->cuts[b].count; i++) cut |= NearlyEqual(collocation->cuts[b].x[i], x);
-  if (cut && IsGoverned(collocation->equations, b, x)) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int i = 0; cut && i < block->continuous.count; i++) {
+  if (cut && IsGoverned(block, x)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int i = 0; cut && i < block->fluxes.count; i++) {
     PetscCall(StartRow(collocation, &residuals[block->m + i]));
     for (int side = -1; side <= 1; side += 2)
       PetscCall(Accumulate(collocation, &residuals[block->m + i], Beside(x, side), side));

@@ -49,8 +49,8 @@ PetscErrorCode CollocationCreate(Equations *equations, Collocation *collocation)
 
     for (int i = 0; i < block->m; i++)
       PetscCall(AddResidual(collocation, block, block->equations[i].text, block->equations[i].node));
-    for (int i = 0; i < block->continuous.count; i++)
-      PetscCall(AddResidual(collocation, block, block->domain->text, block->continuous.nodes[i]));
+    for (int i = 0; i < block->fluxes.count; i++)
+      PetscCall(AddResidual(collocation, block, block->domain->text, block->fluxes.nodes[i]));
     collocation->first_residual[b + 1] = collocation->residual_count;
   }
   for (const Relation *relation = equations->relations;
