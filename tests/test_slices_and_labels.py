@@ -61,3 +61,13 @@ def test_labels_on_a_grid_that_mixes_smooth_and_rough_modes(sbpspec, options):
         vectors = file["eigenvectors"][:]
     roughness = (abs(np.diff(vectors, axis=1)) ** 2).sum(axis=(1, 2)) / (4 * (abs(vectors) ** 2).sum(axis=(1, 2)))
     assert [row["roughness"] for row in result.rows] == pytest.approx(roughness, abs=1e-9)
+
+
+@pytest.mark.parametrize("options", ["-R0 1e4 -b 3*x -c 2*x", "-b 60*x -c -60 -a 1"])
+def test_a_wide_strip_has_all_that_the_dense_solver_finds_in_it(sbpspec, options):
+    """Most of its tiles are empty, and lie within the discs of others."""
+    listed = sbpspec(*options.split(), "-N", 200, "-eps_nev", 40)
+    (left, right), top = listed.json["strip"], abs(values(listed).imag).max() + 1e-6
+    dense = values(sbpspec(*options.split(), "-N", 200, "-full_spectrum"))
+    assert right - left > 30
+    assert_same(values(listed), dense[(dense.real >= left) & (dense.real <= right) & (abs(dense.imag) <= top)], 1e-7)

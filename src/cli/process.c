@@ -40,7 +40,10 @@ void ProcessPrepare(void)
   if (!OnOneMachine()) return;
   /* Open MPI spends longer on a daemon for a lone process than the main job takes. */
   (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  if (!getenv("OMPI_COMM_WORLD_SIZE")) ChooseSessionFolder();
+  if (getenv("OMPI_COMM_WORLD_SIZE")) return;
+  ChooseSessionFolder();
+  /* A lone process uses no network card, and the search for devices can be a third of its start. */
+  (void)setenv("HWLOC_COMPONENTS", "-pci,-linuxio", 0);
 }
 
 static PetscErrorCode (*underlying)(size_t, PetscBool, int, const char[], const char[], void **);

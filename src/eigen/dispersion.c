@@ -38,10 +38,12 @@ static double Detuning(const Scales *scales)
   return detuning;
 }
 
-/* The relative error of a frequency: the part by which the stencil slows waves, averaged over the round trip. */
-static double Dispersion(const Scales *scales, int p, const double shares[], double N, double frequency)
+/* The relative error of a frequency: the part by which the stencil slows waves, averaged over the round trip. A
+ * segment with less coupling than the others has less to resolve. */
+static double Dispersion(const Scales *scales, int p, const double shares[], double N, Extent extent)
 {
   const Network *network = scales->network;
+  const double uncoupled = extent.modulus + Detuning(scales) + scales->spacing;
   double counts[MAX_SEGMENTS], sum = 0;
 
   MeshCounts(network, p, N, shares, counts);
@@ -49,6 +51,7 @@ static double Dispersion(const Scales *scales, int p, const double shares[], dou
     const SegmentScales *own = &scales->segments[n];
     const Segment *segment = own->segment;
     const int m = segment->m, stride = 1 + own->samples / PetscMax(2, DISPERSION_SAMPLES / network->count);
+    const double frequency = fmin(extent.frequency, uncoupled + own->coupling_size);
 
     for (int k = 0; k + 1 < own->samples; k += stride) {
       const int next = PetscMin(k + stride, own->samples - 1);
@@ -134,7 +137,7 @@ double LocalFrequency(const Scales *scales, Complex s)
 }
 
 /* Half of the error is left to the closures. */
-double AccurateN(const Scales *scales, int p, double frequency, double accuracy)
+double AccurateN(const Scales *scales, int p, Extent extent, double accuracy)
 {
   const double error = fmax(accuracy / 2, LEAST_ERROR);
   double shares[MAX_SEGMENTS];
@@ -142,7 +145,7 @@ double AccurateN(const Scales *scales, int p, double frequency, double accuracy)
   MeshShares(scales->network, shares);
   double N = LeastN(scales, p, shares);
 
-  while (N < HUGE_N && Dispersion(scales, p, shares, N, frequency) > error) N *= STEP;
+  while (N < HUGE_N && Dispersion(scales, p, shares, N, extent) > error) N *= STEP;
   return 2 * ceil(N / 2);
 }
 
@@ -185,7 +188,8 @@ double ResolvedFrequency(const Scales *scales, const Scheme *scheme)
   double frequency = HighestFrequency(scales, scheme), shares[MAX_SEGMENTS];
 
   MeshShares(scales->network, shares);
-  while (frequency * Dispersion(scales, scheme->p, shares, (double)scheme->N, frequency) > MOST_SHIFT * scales->spacing)
+  while (frequency * Dispersion(scales, scheme->p, shares, (double)scheme->N, (Extent){frequency, frequency}) >
+         MOST_SHIFT * scales->spacing)
     frequency /= STEP;
   /* A wave resolves a band about its own detuning, which may be of either sign. */
   return frequency + detuning;

@@ -4,14 +4,20 @@
 #include "evans/scales.h"
 #include "sbp/mesh.h"
 
+/* Of the eigenvalues foreseen: the farthest one's distance from the mean rate, and the frequency that they ask of a
+ * grid where the coupling is strongest. */
+typedef struct {
+  double modulus, frequency;
+} Extent;
+
 /* The frequency that a grid must resolve, that is, the wavenumber times the speed: a bound for all eigenvalues up to a
  * modulus, and the value for one eigenvalue. That is far less where waves are coupled so strongly that they diffuse. */
 double FrequencyBound(const Scales *scales, double modulus);
 double LocalFrequency(const Scales *scales, Complex s);
 
-/* The even N at which an eigenvalue with that frequency is expected to have a relative error below the accuracy. It is
+/* The even N at which eigenvalues of that extent are expected to have a relative error below the accuracy. It is
  * a double, since it may be out of all range. */
-double AccurateN(const Scales *scales, int p, double frequency, double accuracy);
+double AccurateN(const Scales *scales, int p, Extent extent, double accuracy);
 
 /* Coupling brings sawtooth modes near the imaginary axis, at frequencies up to a few times its size. */
 bool SawteethNear(const Scales *scales, const Scheme *scheme, double frequency);

@@ -38,53 +38,67 @@ static PetscErrorCode FillMatrix(const Operator *op, Mat M, int parts, double ma
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In LAPACK's real form, column k of a conjugate pair holds the real part of the vector and k + 1 the imaginary. */
-static PetscErrorCode FindRealPairs(const Operator *op, Mat M, PetscBLASInt n, double unit, Pairs *pairs)
+/* The eigenvalues, and unless it is NULL the eigenvectors as LAPACK gives them, with parts doubles to an entry. */
+static PetscErrorCode Decompose(const Operator *op, Mat M, Complex values[], double vectors[])
 {
-  const PetscBLASInt one = 1, room = WorkSize(n);
-  double *re, *im, *vectors, *matrix, *work;
-  PetscBLASInt info;
+  const int parts = op->network->real ? 1 : 2;
+  const char *job = vectors ? "V" : "N";
+  PetscBLASInt n, one = 1, info;
+  double *matrix, *work, *spare;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(n, &re, n, &im, (size_t)n * (size_t)n, &vectors));
-  PetscCall(PetscMalloc2((size_t)n * (size_t)n, &matrix, room, &work));
-  PetscCall(FillMatrix(op, M, 1, matrix));
-  LAPACK(dgeev)("N", "V", &n, matrix, &n, re, im, NULL, &one, vectors, &n, work, &room, &info, 1, 1);
-  PetscCall(PetscFree2(matrix, work));
-  PetscCheck(info == 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK's dgeev did not converge");
-  for (PetscInt k = 0; k < n; k++) {
-    const double *first = &vectors[(size_t)(im[k] < 0 ? k - 1 : k) * (size_t)n];
-    const bool real = fabs(im[k]) < NEARLY_REAL * unit;
-    Complex *vector;
+  PetscCall(PetscBLASIntCast(op->rows, &n));
+  const PetscBLASInt room = WorkSize(n);
 
-    if (im[k] < 0 && !real) continue;
-    PetscCall(PetscMalloc1(n, &vector));
-    for (PetscInt i = 0; i < n; i++) vector[i] = first[i] + (im[k] == 0 ? 0 : I * copysign(1, im[k]) * first[n + i]);
-    pairs->vector[pairs->count] = vector;
-    pairs->mode[pairs->count++] = NewMode(real ? re[k] : re[k] + I * im[k]);
+  PetscCall(PetscMalloc3((size_t)parts * (size_t)n * (size_t)n, &matrix, parts * room, &work, 2 * n, &spare));
+  PetscCall(FillMatrix(op, M, parts, matrix));
+  if (parts == 1) {
+    LAPACK(dgeev)("N", job, &n, matrix, &n, spare, spare + n, NULL, &one, vectors, &n, work, &room, &info, 1, 1);
+    for (int k = 0; k < n; k++) values[k] = CMPLX(spare[k], spare[n + k]);
+  } else {
+    Complex *entries = (Complex *)matrix, *right = (Complex *)vectors;
+
+    LAPACK(zgeev)("N", job, &n, entries, &n, values, NULL, &one, right, &n, (Complex *)work, &room, spare, &info, 1, 1);
   }
-  PetscCall(PetscFree3(re, im, vectors));
+  PetscCall(PetscFree3(matrix, work, spare));
+  PetscCheck(info == 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK's QR iteration did not converge");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FindComplexPairs(const Operator *op, Mat M, PetscBLASInt n, Pairs *pairs)
+PetscErrorCode FullEigenvalues(const Operator *op, Mat M, Complex values[])
 {
-  const PetscBLASInt one = 1, room = WorkSize(n);
-  Complex *values, *vectors, *matrix, *work;
-  double *real_work;
-  PetscBLASInt info;
+  return Decompose(op, M, values, NULL);
+}
+
+/* In LAPACK's real form, column k of a conjugate pair holds the real part of the vector and k + 1 the imaginary. */
+static void UnpackReal(size_t n, const double vectors[], size_t k, double frequency, Complex vector[])
+{
+  const double *first = &vectors[(frequency < 0 ? k - 1 : k) * n];
+
+  for (size_t i = 0; i < n; i++)
+    vector[i] = first[i] + (frequency == 0 ? 0 : I * copysign(1, frequency) * first[n + i]);
+}
+
+static PetscErrorCode FindPairs(const Operator *op, Mat M, double unit, Pairs *pairs)
+{
+  const size_t n = (size_t)op->rows;
+  const bool real = op->network->real;
+  Complex *values;
+  double *vectors;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(n, &values, (size_t)n * (size_t)n, &vectors));
-  PetscCall(PetscMalloc3((size_t)n * (size_t)n, &matrix, room, &work, 2 * n, &real_work));
-  PetscCall(FillMatrix(op, M, 2, (double *)matrix));
-  LAPACK(zgeev)("N", "V", &n, matrix, &n, values, NULL, &one, vectors, &n, work, &room, real_work, &info, 1, 1);
-  PetscCall(PetscFree3(matrix, work, real_work));
-  PetscCheck(info == 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK's zgeev did not converge");
-  for (int k = 0; k < n; k++) {
-    PetscCall(PetscMalloc1(n, &pairs->vector[k]));
-    PetscCall(PetscArraycpy(pairs->vector[k], vectors + (size_t)k * (size_t)n, n));
-    pairs->mode[pairs->count++] = NewMode(values[k]);
+  PetscCall(PetscMalloc2(n, &values, (real ? 1 : 2) * n * n, &vectors));
+  PetscCall(Decompose(op, M, values, vectors));
+  for (size_t k = 0; k < n; k++) {
+    const bool on_axis = real && fabs(cimag(values[k])) < NEARLY_REAL * unit;
+    Complex *vector;
+
+    if (real && cimag(values[k]) < 0 && !on_axis) continue;
+    PetscCall(PetscMalloc1(n, &vector));
+    if (real) UnpackReal(n, vectors, k, cimag(values[k]), vector);
+    else PetscCall(PetscArraycpy(vector, (const Complex *)vectors + k * n, n));
+    pairs->vector[pairs->count] = vector;
+    pairs->mode[pairs->count++] = NewMode(on_axis ? creal(values[k]) : values[k]);
   }
   PetscCall(PetscFree2(values, vectors));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -94,18 +108,15 @@ PetscErrorCode FullSpectrum(const Network *network, const Scheme *scheme, double
                             Eigenvectors *eigenvectors)
 {
   Pairs pairs = {0};
-  PetscBLASInt n;
   Operator *op;
   Complex *work;
   Mat M;
 
   PetscFunctionBeginUser;
   PetscCall(OperatorCreate(PETSC_COMM_SELF, network, scheme, &op));
-  PetscCall(PetscBLASIntCast(op->rows, &n));
   PetscCall(OperatorCreateStencil(op, &M));
-  PetscCall(PetscMalloc3(n, &pairs.mode, n, &pairs.vector, n, &work));
-  if (network->real) PetscCall(FindRealPairs(op, M, n, unit, &pairs));
-  else PetscCall(FindComplexPairs(op, M, n, &pairs));
+  PetscCall(PetscMalloc3(op->rows, &pairs.mode, op->rows, &pairs.vector, op->rows, &work));
+  PetscCall(FindPairs(op, M, unit, &pairs));
   PetscCall(PairsMeasure(op, M, unit, &pairs, work));
   for (int k = 0; k < pairs.count; k++) {
     if (eigenvectors) PetscCall(EigenvectorsAdd(eigenvectors, pairs.vector[k], &pairs.mode[k]));

@@ -11,8 +11,9 @@ static const double DENSE_UNKNOWNS = 512, LEAST_DENSE_N = 32;
 static const double LEAST_PILOT = 1000, PILOT_RATIO = 10;
 /* Labels need an error of this part of the spacing, as far as the highest mode and twenty beyond. */
 static const double MATCHING = 0.02, SPARE_MODES = 20;
-/* The N that is worth paying to have the closures' false modes out of the strip: in all, or for each segment. */
-static const double MOST_TO_CLEAR = 2000, MOST_TO_CLEAR_EACH = 500;
+/* The N that is worth paying to have the closures' false modes out of the strip: in all, or for each segment. The
+ * first grows by what thin features take, until that leaves the third part. */
+static const double MOST_TO_CLEAR = 2000, MOST_TO_CLEAR_EACH = 500, LEAST_EVEN_PART = 0.125;
 /* A grid is refined by at least the first factor; by the second where roots are missed; by at most the third where the
  * error falls otherwise than expected. It aims at an error smaller by SAFETY than the accuracy. */
 static const double LEAST_REFINEMENT = 1.2, BLIND_REFINEMENT = 3, MOST_REFINEMENT = 8, SAFETY = 1.5;
@@ -25,20 +26,33 @@ GridChoice GridChoiceFor(const Scales *scales, const Scheme *scheme, double accu
   const Network *network = scales->network;
   const double m = floor(MeshUnknowns(network, scheme->p, MOST_UNKNOWNS) / MOST_UNKNOWNS + 0.5); /* the mean */
   const double matching = MATCHING / (SPARE_MODES + extent.modulus / scales->spacing);
-  const double pilot = fmax(LEAST_PILOT, AccurateN(scales, scheme->p, extent.frequency, matching));
+  const double pilot = fmax(LEAST_PILOT, AccurateN(scales, scheme->p, extent, matching));
   GridChoice choice = {.scales = scales, .scheme = *scheme, .accuracy = accuracy};
 
   choice.finest = fmin(fmax(MOST_WORK / (m * m * count), PER_EIGENVALUE * count),
                        fmin(memory / (4 * BYTES_PER_ENTRY * m * m), MOST_UNKNOWNS / m));
-  choice.expected = fmin(AccurateN(scales, scheme->p, extent.frequency, accuracy), choice.finest);
+  choice.expected = fmin(AccurateN(scales, scheme->p, extent, accuracy), choice.finest);
   choice.pilot = choice.expected > PILOT_RATIO * pilot ? pilot : 0;
   choice.dense = fmax(LEAST_DENSE_N, DENSE_UNKNOWNS / m);
   return choice;
 }
 
+/* The part of N that follows the crossing times, which is what clears false modes. The rest goes to thin features. */
+static double EvenPart(const Scales *scales)
+{
+  double shares[MAX_SEGMENTS], time = 0, part = 1;
+
+  MeshShares(scales->network, shares);
+  for (int n = 0; n < scales->network->count; n++) time += scales->segments[n].slowest;
+  for (int n = 0; n < scales->network->count; n++)
+    if (scales->segments[n].slowest > 0) part = fmin(part, shares[n] * time / scales->segments[n].slowest);
+  return fmax(part, LEAST_EVEN_PART);
+}
+
 double ClearedN(const GridChoice *choice, double N, double left)
 {
-  const double most = fmax(MOST_TO_CLEAR, MOST_TO_CLEAR_EACH * choice->scales->network->count);
+  const double most =
+      fmax(MOST_TO_CLEAR / EvenPart(choice->scales), MOST_TO_CLEAR_EACH * choice->scales->network->count);
 
   return fmax(N, fmin(ClearingN(choice->scales, &choice->scheme, left), most));
 }

@@ -1,6 +1,5 @@
 #include "eigen/krylov.h"
 
-#include "base/hash.h"
 #include "base/interrupt.h"
 #include "base/memory.h"
 #include "eigen/one_pass.h"
@@ -87,16 +86,6 @@ PetscErrorCode KrylovDestroy(Krylov **krylov)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Noise that does not depend on the number of ranks. */
-static void FillWithNoise(Krylov *krylov)
-{
-  const uint64_t first = (uint64_t)krylov->shifted.op->first_row;
-
-  krylov->seed += (uint64_t)krylov->shifted.size;
-  for (PetscInt i = 0; i < krylov->shifted.rows; i++)
-    krylov->work[i] = (double)(Scrambled(krylov->seed + first + (uint64_t)i) >> 11) * 0x1p-53 - 0.5;
-}
-
 /* The noise stays far above the tolerance. The eigenvalues in the guess then cannot converge until any other in the
  * disc has shown itself, so the search is as complete as one from noise alone. The operator is all on this rank. */
 static void AddGuess(Krylov *krylov)
@@ -120,7 +109,7 @@ static PetscErrorCode MakeStart(Krylov *krylov)
   const Complex *start = krylov->request.start;
 
   PetscFunctionBeginUser;
-  if (!start) FillWithNoise(krylov);
+  if (!start) ShiftedNoise(&krylov->shifted, ++krylov->seed, krylov->work);
   if (!start && !krylov->slepc.solver) PetscCall(ShiftedSolve(&krylov->shifted, krylov->work, krylov->work));
   if (krylov->request.guess) AddGuess(krylov);
   if (!krylov->slepc.solver) PetscCall(ShiftedSolve(&krylov->shifted, start ? start : krylov->work, krylov->work));
@@ -304,6 +293,7 @@ PetscErrorCode KrylovRun(Krylov *krylov, const KrylovRequest *request, Outcome *
   krylov->request.discard_vectors = request->discard_vectors && Copies(krylov) == 1;
   if (!request->append) krylov->pairs.count = 0;
   krylov->seed = 0;
+  krylov->void_radius = 0;
   *outcome = STALLED;
   if (Interrupted()) PetscFunctionReturn(PETSC_SUCCESS); /* no error yet, so that the callers free the solver */
   *outcome = SINGULAR;

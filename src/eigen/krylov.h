@@ -14,10 +14,11 @@ typedef struct {
   SlepcOptions slepc;
   PetscOptions options; /* those that eps reads */
 
-  Pairs pairs;   /* converged in the last run, not yet measured */
-  double reach;  /* it has every eigenvalue that is nearer to the shift, if it FOUND them without a start */
-  int allocated; /* vectors in pairs */
-  bool one_pass; /* SLEPc has not run since the last single pass, and holds no basis */
+  Pairs pairs;        /* converged in the last run, not yet measured */
+  double reach;       /* it has every eigenvalue that is nearer to the shift, if it FOUND them without a start */
+  double void_radius; /* it has shown that none is nearer than this, which may be 0 */
+  int allocated;      /* vectors in pairs */
+  bool one_pass;      /* SLEPc has not run since the last single pass, and holds no basis */
   Complex *work;
 
   KrylovRequest request; /* of the last run */

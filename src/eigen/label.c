@@ -192,13 +192,13 @@ static void UnifyConjugates(Modes *modes)
   }
 }
 
-PetscErrorCode LabelModes(Reference *reference, const Scheme *scheme, Box seen, double floor, int listed, Modes *modes,
-                          Fit *fit)
+PetscErrorCode LabelModes(Reference *reference, const Scales *grid, const Scheme *scheme, Box seen, double floor,
+                          int listed, Modes *modes, Fit *fit)
 {
   Labeller labeller = {.reference = reference,
                        .seen = seen,
-                       .resolved = ResolvedFrequency(reference->scales, scheme),
-                       .highest = HighestFrequency(reference->scales, scheme)};
+                       .resolved = ResolvedFrequency(grid, scheme),
+                       .highest = HighestFrequency(grid, scheme)};
 
   PetscFunctionBeginUser;
   PetscCall(Prepare(&labeller, reference, floor, modes));

@@ -14,9 +14,10 @@ typedef struct {
 } Fit;
 
 /* Labels modes, conjugates included, against the PDE's eigenvalues. The modes are all that the scheme has in the region
- * seen. floor is as far left as the reference need be searched. The errors of the fit are those of the modes listed. */
-PetscErrorCode LabelModes(Reference *reference, const Scheme *scheme, Box seen, double floor, int listed, Modes *modes,
-                          Fit *fit);
+ * seen, on a network with the scales of grid. floor is as far left as the reference need be searched. The errors of the
+ * fit are those of the modes listed. */
+PetscErrorCode LabelModes(Reference *reference, const Scales *grid, const Scheme *scheme, Box seen, double floor,
+                          int listed, Modes *modes, Fit *fit);
 
 /* Whether the residual is small enough for an eigenpair of an operator with that highest frequency. */
 bool HasConverged(const Mode *mode, double highest, double unit);

@@ -115,6 +115,8 @@ PetscErrorCode OnePassRun(Krylov *krylov, Outcome *outcome)
   *outcome = STALLED;
   if (count > 0) {
     krylov->reach = request->radius;
+    if (!request->start && !request->guess)
+      krylov->void_radius = RequestVoidRadius(arnoldi.ritz[0].value, arnoldi.ritz[0].residual);
     *outcome = KrylovTooNear(krylov, 1 / cabs(arnoldi.ritz[0].value)) ? SINGULAR : FOUND;
     PetscCall(KeepWanted(krylov, slot, &arnoldi, count));
   }

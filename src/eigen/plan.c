@@ -117,6 +117,7 @@ PetscErrorCode GroupDestroy(Group *group, PetscErrorCode failure)
   if (size > 1) PetscCall(failure);
   PetscCall(KrylovDestroy(&group->krylov));
   PetscCall(PetscFree(group->found.mode));
+  PetscCall(PetscFree(group->voids));
   PetscCallMPI(MPI_Comm_free(&group->comm));
   PetscCall(failure);
   PetscFunctionReturn(PETSC_SUCCESS);

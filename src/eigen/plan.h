@@ -34,6 +34,11 @@ static inline double SlicePlanUnknowns(const SlicePlan *plan)
   return MeshUnknowns(plan->scales->network, plan->scheme.p, (double)plan->scheme.N);
 }
 
+typedef struct {
+  Complex centre;
+  double radius;
+} Disc;
+
 /* This rank's group. */
 typedef struct {
   const SlicePlan *plan;
@@ -42,7 +47,9 @@ typedef struct {
   bool leader;
   Krylov *krylov; /* created by GroupStart(), so that a group without work needs no memory */
   Modes found;    /* the same on all its ranks */
-  int slices;     /* solved so far */
+  int void_count;
+  Disc *voids; /* in which its searches have shown that there is no eigenvalue */
+  int slices;  /* solved so far */
 } Group;
 
 PetscErrorCode GroupCreate(const SlicePlan *plan, Group *group); /* collective on the plan; the others on the group */

@@ -41,7 +41,21 @@ static bool WantsEither(const KrylovRequest *request, Complex s)
 }
 
 /* One that is not wanted need only be known well enough to be sure of that: the wider the gap, the faster a wanted one
- * would have shown itself beside it. */
+ * would have shown itself beside it. The gap is relative to its distance from the shift. */
+static double AllowedError(double gap)
+{
+  return gap * fmax(LEAST_SLACK, fmin(MOST_SLACK, 2 * gap * gap));
+}
+
+double RequestVoidRadius(Complex theta, double residual)
+{
+  enum { GAPS = 20 }; /* that are tried */
+
+  for (int k = 1; k < GAPS; k++)
+    if (residual / cabs(theta) < AllowedError((double)k / GAPS)) return (1 - (double)k / GAPS) / cabs(theta);
+  return 0;
+}
+
 double RequestError(const KrylovRequest *request, bool mirrored, Complex theta, double residual, double tolerance)
 {
   const Complex s = request->shift + 1 / theta, partner = mirrored ? Partner(request, s) : s;
@@ -50,7 +64,7 @@ double RequestError(const KrylovRequest *request, bool mirrored, Complex theta, 
   if (!(request->radius > 0) || RequestWants(request, s) || RequestWants(request, partner)) return error;
   const double gap = fmin(1, cabs(theta) * fmin(Clearance(request, s), Clearance(request, partner)));
 
-  return fmin(error, error * tolerance / (gap * fmax(LEAST_SLACK, fmin(MOST_SLACK, 2 * gap * gap))));
+  return fmin(error, error * tolerance / AllowedError(gap));
 }
 
 /* SLEPc calls this for the Ritz values in order. */

@@ -30,5 +30,8 @@ bool RequestWants(const KrylovRequest *request, Complex s);
  * from SLEPc, and so in a real build with its conjugate. */
 double RequestError(const KrylovRequest *request, bool mirrored, Complex theta, double residual, double tolerance);
 
+/* The largest radius for which a search would have ended, with nothing found, on this as its largest Ritz value. */
+double RequestVoidRadius(Complex theta, double residual);
+
 /* Gives eps its order, its test of convergence and its test for stopping. They read *request at every later run. */
 PetscErrorCode RequestAttach(KrylovRequest *request, EPS eps);

@@ -1,9 +1,14 @@
 #include "eigen/shifted.h"
 
 #include "base/events.h"
+#include "base/hash.h"
 #include "base/interrupt.h"
 #include "eigen/vectors.h"
 #include "sbp/ports.h"
+
+/* Inverse iteration keeps this far from the eigenvalue, in units and relative to its modulus: beyond its error, and so
+ * near that two steps leave twelve digits. */
+static const double OFFSET_IN_UNITS = 1e-6, OFFSET_RELATIVE = 1e-11;
 
 PetscErrorCode ShiftedCreate(MPI_Comm comm, const Network *network, const Scheme *scheme, bool assembled, double unit,
                              Shifted *shifted)
@@ -101,6 +106,27 @@ PetscErrorCode ShiftedFactor(Shifted *shifted, Complex shift, bool *singular)
 PetscErrorCode ShiftedSolve(void *shifted, const Complex b[], Complex x[])
 {
   return BorderSolve(((Shifted *)shifted)->border, b, x);
+}
+
+void ShiftedNoise(const Shifted *shifted, uint64_t seed, Complex x[])
+{
+  const uint64_t first = seed * (uint64_t)shifted->size + (uint64_t)shifted->op->first_row;
+
+  for (PetscInt i = 0; i < shifted->rows; i++) x[i] = (double)(Scrambled(first + (uint64_t)i) >> 11) * 0x1p-53 - 0.5;
+}
+
+PetscErrorCode ShiftedInverseIteration(Shifted *shifted, Complex eigenvalue, Complex x[])
+{
+  const double offset = OFFSET_IN_UNITS * shifted->unit + OFFSET_RELATIVE * cabs(eigenvalue);
+  bool singular;
+
+  PetscFunctionBeginUser;
+  PetscCall(ShiftedFactor(shifted, eigenvalue + offset, &singular));
+  for (int step = 0; step < 2 && !singular; step++) {
+    PetscCall(ShiftedSolve(shifted, x, x));
+    for (PetscInt i = 0; i < shifted->rows; i++) x[i] *= offset;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* After an interruption a zero makes Arnoldi break down, and so end its pass. An error would abandon its basis. */

@@ -27,5 +27,10 @@ PetscErrorCode ShiftedFactor(Shifted *shifted, Complex shift, bool *singular);
 /* x = (M - shift)^-1 b for the last shift factored. */
 PetscErrorCode ShiftedSolve(void *shifted, const Complex b[], Complex x[]);
 
+/* Fills x with noise, which does not depend on the number of ranks. Each seed gives other noise. Not collective. */
+void ShiftedNoise(const Shifted *shifted, uint64_t seed, Complex x[]);
+/* Turns x into the eigenvector of an eigenvalue that is known, by inverse iteration. It factors another shift. */
+PetscErrorCode ShiftedInverseIteration(Shifted *shifted, Complex eigenvalue, Complex x[]);
+
 /* Makes ShiftedSolve() the linear solver of st, as a shell PC. The caller keeps the two shifts equal. */
 PetscErrorCode ShiftedAttach(Shifted *shifted, ST st);

@@ -143,6 +143,25 @@ static PetscErrorCode SolveWarm(Group *group, Box box, double tolerance, Outcome
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The search of an empty tile shows a disc to be empty that is often far larger, and holds other tiles. */
+static PetscErrorCode NoteVoid(Group *group, Box box)
+{
+  const Disc disc = {group->krylov->request.shift, group->krylov->void_radius};
+
+  PetscFunctionBeginUser;
+  if (!(disc.radius > BoxReach(box, disc.centre))) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Grow(&group->voids, group->void_count, sizeof(Disc)));
+  group->voids[group->void_count++] = disc;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool IsVoid(const Group *group, Box box)
+{
+  for (int k = 0; k < group->void_count; k++)
+    if (BoxReach(box, group->voids[k].centre) < group->voids[k].radius) return true;
+  return false;
+}
+
 static PetscErrorCode SolveTile(Group *group, Box tile, int *splits, bool *complete)
 {
   const SlicePlan *plan = group->plan;
@@ -152,8 +171,13 @@ static PetscErrorCode SolveTile(Group *group, Box tile, int *splits, bool *compl
   Box parts[2];
 
   PetscFunctionBeginUser;
+  *complete = IsVoid(group, box);
+  if (*complete) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolveWarm(group, box, relief * plan->tolerance, &outcome));
-  if (outcome != FOUND) PetscCall(SolveCold(plan, group->krylov, box, relief * plan->tolerance, &outcome));
+  if (outcome != FOUND) {
+    PetscCall(SolveCold(plan, group->krylov, box, relief * plan->tolerance, &outcome));
+    if (outcome == FOUND) PetscCall(NoteVoid(group, box));
+  }
   *complete = outcome == FOUND;
   if (*complete || *splits >= MOST_SPLITS || plan->slepc.iterations || !plan->complex_shifts || Interrupted()) {
     PetscCall(GroupKeep(group, box, plan->scales->network->real && box.bottom < 0));

@@ -28,8 +28,9 @@ typedef struct {
   int rank;
   double memory;
   double growth_rate;
-  Reference reference; /* searched on rank 0 only */
-  SlicePlan plan;      /* with the latest grid */
+  const Scales *scales; /* of the PDE; the plan has those of what is discretized */
+  Reference reference;  /* searched on rank 0 only */
+  SlicePlan plan;       /* with the latest grid */
   Wanted wanted;
   Listing listing; /* on that grid */
   Fit fit;
@@ -66,7 +67,7 @@ static PetscErrorCode ListAndLabel(Solver *solver, const SlicePlan *plan, const 
   PetscCall(ListModes(*plan, wanted, solver->memory, listing));
   PetscCall(EventBegin("SbpLabel", &event));
   if (solver->rank == 0) {
-    PetscCall(LabelModes(&solver->reference, &plan->scheme, Seen(plan, wanted, listing),
+    PetscCall(LabelModes(&solver->reference, scales, &plan->scheme, Seen(plan, wanted, listing),
                          fmin(floor, solver->growth_rate),
                          wanted->selection == ALL ? listing->modes.count : wanted->count, &listing->modes, fit));
     solver->shot = !solver->reference.failed;
@@ -177,9 +178,9 @@ static PetscErrorCode Foresee(Solver *solver, double max_frequency, SpectrumResu
   PetscCall(ReferenceBeginSharing(plan->comm, &solver->reference));
   if (solver->rank == 0) {
     PetscCall(MonitorTell(plan->monitor, "the PDE's eigenvalues", 0));
-    PetscCall(VerdictFindFromScales(plan->scales, max_frequency, &result->verdict));
+    PetscCall(VerdictFindFromScales(solver->scales, max_frequency, &result->verdict));
     if (isinf(max_frequency)) solver->reference.bound = fmin(solver->reference.bound, result->verdict.bound);
-    PetscCall(ChooseStrip(&result->verdict, &plan->scheme, &solver->reference, &solver->wanted, extent));
+    PetscCall(ChooseStrip(&result->verdict, plan->scales, &plan->scheme, &solver->reference, &solver->wanted, extent));
   }
   PetscCall(ReferenceEndSharing(&solver->reference));
   PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
@@ -230,7 +231,7 @@ static PetscErrorCode Solve(Solver *solver, const SpectrumSettings *settings, Sp
   PetscFunctionBeginUser;
   if (settings->scheme.N) PetscCall(ListingCheck(*plan, &solver->wanted, solver->memory));
   else if (settings->selection == IN_STRIP) solver->wanted.count = PetscMax(settings->count, LEAST_COUNT);
-  PetscCall(ReferenceCreate(plan->scales, &solver->reference));
+  PetscCall(ReferenceCreate(solver->scales, &solver->reference));
   PetscCall(Foresee(solver, settings->max_frequency, result, &extent));
   if (settings->scheme.N) PetscCall(TryGrid(solver, &solver->wanted, (double)settings->scheme.N));
   else PetscCall(Refine(solver, settings->accuracy, extent));
@@ -267,12 +268,13 @@ static PetscErrorCode RegisterEvents(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolveSpectrum(MPI_Comm comm, const Network *network, const SpectrumSettings *settings,
-                             SpectrumResult *result)
+PetscErrorCode SolveSpectrum(MPI_Comm comm, const Network *network, const Network *discretized,
+                             const SpectrumSettings *settings, SpectrumResult *result)
 {
-  Scales scales;
-  Solver solver = {.plan = {.comm = comm,
-                            .scales = &scales,
+  Scales scales, graded = {0};
+  Solver solver = {.scales = &scales,
+                   .plan = {.comm = comm,
+                            .scales = discretized == network ? &scales : &graded,
                             .roots = &result->roots,
                             .scheme = settings->scheme,
                             .slepc = settings->slepc,
@@ -287,6 +289,7 @@ PetscErrorCode SolveSpectrum(MPI_Comm comm, const Network *network, const Spectr
   PetscCallMPI(MPI_Comm_rank(comm, &solver.rank));
   PetscCall(MemoryPerRank(comm, &solver.memory));
   PetscCall(ScalesCreate(network, &scales));
+  if (discretized != network) PetscCall(ScalesCreate(discretized, &graded));
   const PetscErrorCode failure = Solve(&solver, settings, result);
 
   result->scheme = solver.plan.scheme;
@@ -300,6 +303,7 @@ PetscErrorCode SolveSpectrum(MPI_Comm comm, const Network *network, const Spectr
   result->fit = solver.fit;
   PetscCall(ReferenceDestroy(&solver.reference));
   PetscCall(ScalesDestroy(&scales));
+  if (discretized != network) PetscCall(ScalesDestroy(&graded));
   PetscCall(failure);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

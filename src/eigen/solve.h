@@ -40,7 +40,8 @@ typedef struct {
   Notes warnings;            /* on rank 0 */
 } SpectrumResult;
 
-/* The result is all zeros on entry. Collective. */
-PetscErrorCode SolveSpectrum(MPI_Comm comm, const Network *network, const SpectrumSettings *settings,
-                             SpectrumResult *result);
+/* The verdict and the roots are the network's, and the operator is that of discretized, which is the same network or
+ * its graded form. The result is all zeros on entry. Collective. */
+PetscErrorCode SolveSpectrum(MPI_Comm comm, const Network *network, const Network *discretized,
+                             const SpectrumSettings *settings, SpectrumResult *result);
 PetscErrorCode SpectrumResultClear(SpectrumResult *result);

@@ -24,6 +24,7 @@ PetscErrorCode SpectrumClearResults(SbpSpectrum spectrum)
   PetscFunctionBeginUser;
   spectrum->solved = spectrum->stability->solved = false;
   PetscCall(SpectrumResultClear(&spectrum->result));
+  PetscCall(NetworkDestroy(&spectrum->graded));
   PetscCall(PetscFree(spectrum->references));
   PetscCall(ModeShapesDestroy(&spectrum->shapes));
   PetscCall(PetscFree(spectrum->shape_of));

@@ -16,6 +16,7 @@ struct SbpSpectrumImpl {
   bool solved;
   SpectrumSettings solved_with;
   bool solved_roots;
+  Network graded; /* empty if the problem has no thin feature, or no grid was needed */
   SpectrumResult result;
   int reference_count;
   Complex *references; /* result.roots, with their conjugates */
@@ -25,7 +26,11 @@ struct SbpSpectrumImpl {
 
 PetscErrorCode SpectrumClearResults(SbpSpectrum spectrum);
 
-/* Sets the shapes from the eigenvectors of a result, and frees those. Collective. */
+/* SolveSpectrum(), on the graded network if there is one. Collective. */
+PetscErrorCode SpectrumSolveDiscrete(SbpSpectrum spectrum, const Network *network, const SpectrumSettings *settings,
+                                     SpectrumResult *result);
+
+/* Sets the shapes from the eigenvectors of that result, and frees those. Collective. */
 PetscErrorCode SpectrumGatherShapes(SbpSpectrum spectrum, const Network *network, SpectrumResult *result);
 
 /* Fills the result with roots, and finds their shapes if modes are kept. Collective. */

@@ -69,7 +69,6 @@ static int MatchModes(const Roots *roots, double spacing, Modes *modes, int shap
 static PetscErrorCode FindModes(SbpSpectrum spectrum, const Scales *scales, SpectrumResult *discrete)
 {
   enum { SPARE = 8, TRIES = 3 };
-  MPI_Comm comm = ProblemComm(spectrum->problem);
   SpectrumResult *result = &spectrum->result;
   SpectrumSettings settings = spectrum->settings;
   int missing = 1;
@@ -81,7 +80,7 @@ static PetscErrorCode FindModes(SbpSpectrum spectrum, const Scales *scales, Spec
   for (int attempt = 0; attempt < TRIES && missing > 0; attempt++) {
     settings.count = (attempt ? 2 * settings.count : settings.count + settings.count / 4) + SPARE;
     PetscCall(SpectrumResultClear(discrete));
-    PetscCall(SolveSpectrum(comm, scales->network, &settings, discrete));
+    PetscCall(SpectrumSolveDiscrete(spectrum, scales->network, &settings, discrete));
     missing = MatchModes(&result->roots, scales->spacing, &discrete->modes, spectrum->shape_of);
   }
   result->scheme = discrete->scheme;

@@ -2,6 +2,7 @@
 #include "base/guard.h"
 #include "base/object.h"
 #include "eigen/spectrum_impl.h"
+#include "model/grading.h"
 
 static PetscErrorCode ListReferences(SbpSpectrum spectrum)
 {
@@ -20,6 +21,20 @@ static PetscErrorCode ListReferences(SbpSpectrum spectrum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static const Network *Discretized(SbpSpectrum spectrum, const Network *network)
+{
+  return spectrum->graded.count > 0 ? &spectrum->graded : network;
+}
+
+PetscErrorCode SpectrumSolveDiscrete(SbpSpectrum spectrum, const Network *network, const SpectrumSettings *settings,
+                                     SpectrumResult *result)
+{
+  PetscFunctionBeginUser;
+  if (spectrum->graded.count == 0) PetscCall(NetworkCreateGraded(network, &spectrum->graded));
+  PetscCall(SolveSpectrum(ProblemComm(spectrum->problem), network, Discretized(spectrum, network), settings, result));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The user's own scalars are moved to the front of each mode's. */
 PetscErrorCode SpectrumGatherShapes(SbpSpectrum spectrum, const Network *network, SpectrumResult *result)
 {
@@ -27,8 +42,8 @@ PetscErrorCode SpectrumGatherShapes(SbpSpectrum spectrum, const Network *network
   ModeShapes *shapes = &spectrum->shapes;
 
   PetscFunctionBeginUser;
-  PetscCall(ModeShapesGather(ProblemComm(spectrum->problem), network, &result->scheme, &result->modes,
-                             &result->eigenvectors, shapes));
+  PetscCall(ModeShapesGather(ProblemComm(spectrum->problem), Discretized(spectrum, network), &result->scheme,
+                             &result->modes, &result->eigenvectors, shapes));
   PetscCall(EigenvectorsClear(&result->eigenvectors));
   for (int i = 0; i < result->modes.count && shapes->scalars; i++) {
     Complex *scalars = shapes->scalars + (size_t)i * (size_t)shapes->scalar_count;
@@ -52,7 +67,7 @@ static PetscErrorCode Solve(SbpSpectrum spectrum)
   PetscCall(ProblemGetGaugedNetwork(spectrum->problem, &network));
   if (spectrum->roots) PetscCall(SpectrumSolveRoots(spectrum, network));
   else {
-    PetscCall(SolveSpectrum(ProblemComm(spectrum->problem), network, &spectrum->settings, result));
+    PetscCall(SpectrumSolveDiscrete(spectrum, network, &spectrum->settings, result));
     if (spectrum->settings.vectors) PetscCall(SpectrumGatherShapes(spectrum, network, result));
   }
   PetscCall(ListReferences(spectrum));

@@ -71,14 +71,14 @@ static double Farthest(const Reference *reference, const Wanted *wanted, bool *e
   return modulus;
 }
 
-/* Searches upward until there are enough eigenvalues, or no more can be, or a given grid resolves no more. */
-static PetscErrorCode SearchUpward(Reference *reference, const Scheme *scheme, const Wanted *wanted, double *modulus,
+/* Searches upward until there are enough eigenvalues, or no more can be, or the frequency is more than is resolved. */
+static PetscErrorCode SearchUpward(Reference *reference, double resolved, const Wanted *wanted, double *modulus,
                                    bool *enough)
 {
   const Scales *scales = reference->scales;
   const Box box = UpperPart(wanted->strip, wanted->region);
   const double spacing = scales->spacing, left = fmax(box.left, LeftmostSearch(scales)) - ROOT_MARGIN * spacing;
-  const double end = fmin(box.top, scheme->N ? ResolvedFrequency(scales, scheme) : INFINITY);
+  const double end = fmin(box.top, resolved);
   const double stop_band = fmin(STOP_BAND * scales->coupling_size, WIDEST_STOP_BAND * spacing);
   double height = (box.bottom > 0 ? wanted->count : wanted->count / 2.0) * spacing, top = box.bottom + height;
   double tail = INFINITY;
@@ -146,8 +146,8 @@ static double FrequencyToResolve(const Reference *reference, const Wanted *wante
   return local < bound / WORTH_LOWERING ? sqrt(local * bound) : bound;
 }
 
-PetscErrorCode ChooseStrip(const Verdict *verdict, const Scheme *scheme, Reference *reference, Wanted *wanted,
-                           Extent *extent)
+PetscErrorCode ChooseStrip(const Verdict *verdict, const Scales *grid, const Scheme *scheme, Reference *reference,
+                           Wanted *wanted, Extent *extent)
 {
   const Scales *scales = reference->scales;
   const double farthest = fmax(0, scales->mean_rate) + THINNEST_LAYER / scales->slowest;
@@ -160,9 +160,11 @@ PetscErrorCode ChooseStrip(const Verdict *verdict, const Scheme *scheme, Referen
     wanted->strip.right = farthest;
   if (wanted->selection == NEAR_TARGET)
     extent->modulus = fabs(cimag(wanted->target)) + (wanted->count / 2.0 + 1) * scales->spacing;
-  else PetscCall(SearchUpward(reference, scheme, wanted, &extent->modulus, &enough));
+  else
+    PetscCall(SearchUpward(reference, scheme->N ? ResolvedFrequency(grid, scheme) : INFINITY, wanted, &extent->modulus,
+                           &enough));
   if (enough && !isfinite(wanted->region.left)) {
-    if (scales->network->count >= MANY_SEGMENTS && wanted->strip.right > 0) TrimStrip(reference, &wanted->strip);
+    if (grid->network->count >= MANY_SEGMENTS && wanted->strip.right > 0) TrimStrip(reference, &wanted->strip);
     if (scales->network->real) TrimToRealRoots(&reference->roots, wanted);
   }
   extent->frequency =

@@ -13,6 +13,11 @@ enum { CROWD = 3 }; /* roots; fewer do not slow it */
 /* A tile holds up to so many slices' worth of roots, since the work grows with their square; unless it is as small as
  * this part of the spacing, for then they are a multiple eigenvalue or as good as one. */
 static const double MOST_SLICES = 2, LEAST_RADIUS = 2e-3;
+/* The tolerance is relative to the distance from the shift. So the radius of a tile that has a root is at most this
+ * many times the root's modulus, or the height of a slice. */
+static const double MOST_REMOTE = 4;
+/* A column beside the crowd is so many times as wide as it is far from it: as measured, for the fewest steps in all. */
+static const double COLUMN_WIDTH = 2;
 /* Roots count as sparse from this many spacings apart. Tiles grow by no more than the second, since the matrix may have
  * eigenvalues that the PDE lacks. */
 static const double SPARSE_FROM = 1.5, MOST_SPARSENESS = 3;
@@ -104,6 +109,8 @@ static bool TooLarge(const SlicePlan *plan, Box strip, Box tile)
   if (radius > LEAST_RADIUS * scales->spacing && DistinctRoots(plan, BoxPadded(BoxWith(EMPTY_BOX, centre), radius)) >
                                                      MOST_SLICES * PetscMax(plan->slice, BEST_SLICE))
     return true;
+  for (int k = 0; k < plan->roots->count && radius > MOST_REMOTE * plan->slice * scales->spacing; k++)
+    if (BoxHas(box, plan->roots->root[k].s) && radius > MOST_REMOTE * cabs(plan->roots->root[k].s)) return true;
   if (BoxWidth(box) < WIDE * fmax(BoxHeight(box), plan->slice * scales->grid_spacing / 2)) return false;
   for (int k = 0, near = 0; k < plan->roots->count; k++)
     if (cabs(plan->roots->root[k].s - centre) < WIDE * radius && ++near >= CROWD) return true;
@@ -219,13 +226,24 @@ static PetscErrorCode AddColumn(const SlicePlan *plan, Box strip, Box column, do
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The real part up to which eigenvalues crowd. */
+/* The real part up to which eigenvalues crowd. Fewer roots than a crowd may lie beyond it. */
 static double RightmostCrowd(const SlicePlan *plan, Box stretch)
 {
-  double right = fmax(fmax(stretch.left, plan->scales->mean_rate), EssentialMargin(plan->scales).right);
+  double rightmost[CROWD]; /* descending */
 
-  for (int k = 0; k < plan->roots->count; k++) right = fmax(right, creal(plan->roots->root[k].s));
-  return right;
+  for (int j = 0; j < CROWD; j++)
+    rightmost[j] = fmax(fmax(stretch.left, plan->scales->mean_rate), EssentialMargin(plan->scales).right);
+  for (int k = 0; k < plan->roots->count; k++) {
+    double re = creal(plan->roots->root[k].s);
+
+    for (int j = 0; j < CROWD; j++) {
+      const double lesser = fmin(re, rightmost[j]);
+
+      rightmost[j] = fmax(re, rightmost[j]);
+      re = lesser;
+    }
+  }
+  return rightmost[CROWD - 1];
 }
 
 /* By what factor the tiles may be taller, where the roots are known to lie farther apart than the spacing. */
@@ -275,7 +293,7 @@ PetscErrorCode LayTiles(const SlicePlan *plan, Box stretch, Box region, Tiles *t
     column.right = crowd + distance + height / 2 < stretch.right ? crowd + distance : stretch.right;
     PetscCall(AddColumn(plan, stretch, column, height, region, tiles));
     column.left = column.right;
-    height = fmax(height, distance);
+    height = fmax(height, COLUMN_WIDTH * distance);
     distance += height;
   }
   if (tiles->count) qsort(tiles->box, (size_t)tiles->count, sizeof(Box), CompareTiles);

@@ -10,8 +10,9 @@ typedef struct {
   Complex gain[MAX_WAVES]; /* the logarithm of the growth in a crossing: the integral of coupling[i][i] / |speed| */
   double slowest;          /* the longest of these times */
   double top_speed;
-  bool constant; /* no coefficient varies */
-  int panels;    /* on which all coefficients are smooth */
+  double coupling_size; /* a bound on the frequencies that coupling adds; set with the network's scales */
+  bool constant;        /* no coefficient varies */
+  int panels;           /* on which all coefficients are smooth */
   double *edges;
   int samples; /* from x = 0 to the length, close enough to follow the coefficients; at least 3 */
   double *x;

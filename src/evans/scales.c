@@ -3,7 +3,7 @@
 #include "evans/essential.h"
 
 /* With the way back, by coupling or by reflection, an entry is a rate whatever the units of its two components. */
-static void MeasureCoupling(Scales *scales, const SegmentScales *samples)
+static void MeasureCoupling(Scales *scales, SegmentScales *samples)
 {
   const int m = samples->segment->m, port = samples->segment->port;
   double peak[MAX_ENTRIES];
@@ -18,6 +18,7 @@ static void MeasureCoupling(Scales *scales, const SegmentScales *samples)
       coupling += mutual;
       feedback += fmax(mutual, entry * cabs(SparseEntry(&scales->network->junction, port + j, port + i)));
     }
+    samples->coupling_size = fmax(samples->coupling_size, coupling);
     scales->coupling_size = fmax(scales->coupling_size, coupling);
     scales->feedback_size = fmax(scales->feedback_size, feedback);
   }

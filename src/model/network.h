@@ -69,6 +69,7 @@ typedef struct Network {
 
 typedef enum {
   CUT_FULLY,  /* wherever the scheme's order or the analysis at high frequency gains by it */
+  CUT_GRADED, /* there, and around thin features: see model/grading.h */
   CUT_SELDOM, /* only where the problem cannot be stated otherwise */
 } Cutting;
 

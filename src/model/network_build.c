@@ -26,7 +26,7 @@ static PetscErrorCode AddSegment(Network *network, Segment **segment)
 /* Only its speeds show where two of them part, so a piece may be cut after it has been diagonalized. */
 static PetscErrorCode AddPieces(Builder *builder, Cutting cutting, Network *network)
 {
-  int partings = cutting == CUT_FULLY ? MAX_PARTINGS : 0;
+  int partings = cutting == CUT_SELDOM ? 0 : MAX_PARTINGS;
 
   PetscFunctionBeginUser;
   for (int s = 0; s < builder->pieces.count; s++) {

@@ -1,18 +1,20 @@
 /* Where an interval is cut: at jumps and kinks, so that the scheme keeps its order; where a condition takes a point
- * value; and where the scales of the unknowns have drifted so far that no one choice of units serves. */
+ * value; where the scales of the unknowns have drifted so far that no one choice of units serves; and, if asked,
+ * around a thin feature. */
 #include "model/pieces.h"
 
 #include "base/grow.h"
 #include "linalg/dense.h"
-#include "linalg/series_cut.h"
+#include "linalg/series_grading.h"
 
 enum { MAX_DEPTH = 40 };   /* of bisection by scale, which ends a thousand roundings of x from a singular point */
 enum { POINT_VALUE = -1 }; /* as the order of a break: it comes before all others */
 /* The most kinks, and jumps in curvature, that cut one stretch. A table may have one at every knot; the scheme then
  * does better with them on a plain grid than with so many closures. */
 static const int MOST_CUTS[BREAK_ORDERS] = {MAX_SEGMENTS, MAX_SEGMENTS / 2, 64};
+enum { MOST_GRADED = MAX_SEGMENTS / 8 }; /* cuts that only save work leave room for those that are needed */
 /* The drift in scale that a piece may have. A series loses its square in relative accuracy. */
-static const double MAX_DRIFT[] = {[CUT_FULLY] = 0x1p4, [CUT_SELDOM] = 0x1p10};
+static const double MAX_DRIFT[] = {[CUT_FULLY] = 0x1p4, [CUT_GRADED] = 0x1p4, [CUT_SELDOM] = 0x1p10};
 static const double COMMUTE = 1e-8; /* relative; the transport of eigenvectors passes over a jump no larger */
 
 typedef struct {
@@ -173,13 +175,33 @@ static PetscErrorCode MakeRoom(Pieces *pieces)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddParts(Pieces *pieces, const Piece *piece, const Breaks *cuts)
+/* Cuts the last piece around its thin features, if the network has room for that. */
+static PetscErrorCode GradeLast(Pieces *pieces)
 {
+  const Piece *last = &pieces->items[pieces->count - 1];
+  const double from = last->from;
+  const Series *series[FITTED_COEFFICIENTS];
+  Breaks cuts = {0};
+
+  PetscFunctionBeginUser;
+  for (int which = 0; which < FITTED_COEFFICIENTS; which++) series[which] = &last->matrices[which].re;
+  PetscCall(SeriesGrade(FITTED_COEFFICIENTS, series, &cuts));
+  if (pieces->count + cuts.count > MOST_GRADED) cuts.count = 0;
+  for (int i = 0; i < cuts.count; i++) PetscCall(PiecesSplit(pieces, pieces->count - 1, from + cuts.items[i].x));
+  PetscCall(PetscFree(cuts.items));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddParts(const Cutter *cutter, const Piece *piece, const Breaks *cuts)
+{
+  Pieces *pieces = cutter->pieces;
+
   PetscFunctionBeginUser;
   for (int i = 0; i <= cuts->count; i++) {
     PetscCall(MakeRoom(pieces));
     PetscCall(PieceRestrict(piece, i > 0 ? cuts->items[i - 1].x : piece->from,
                             i < cuts->count ? cuts->items[i].x : piece->to, &pieces->items[pieces->count - 1]));
+    if (cutter->cutting == CUT_GRADED) PetscCall(GradeLast(pieces));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -214,7 +236,7 @@ static PetscErrorCode TryStretch(const Cutter *cutter, const Break ends[2], bool
   if (may_halve && !cutter->interval->characteristic &&
       (Drifts(m, piece, 0, limit) || Drifts(m, piece, piece->to - piece->from, limit)))
     *middle = MiddleCut(piece, cuts);
-  else PetscCall(AddParts(cutter->pieces, piece, cuts));
+  else PetscCall(AddParts(cutter, piece, cuts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

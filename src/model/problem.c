@@ -315,7 +315,7 @@ PetscErrorCode ProblemCreatePlainNetwork(SbpProblem problem, Network *network)
 
   PetscFunctionBeginUser;
   PetscCall(ProblemGetNetwork(problem, &full));
-  PetscCall(NetworkBuild(&problem->system, problem->form <= FORM_CALLBACK ? CUT_SELDOM : CUT_FULLY, network));
+  PetscCall(NetworkBuild(&problem->system, problem->form <= FORM_CALLBACK ? CUT_SELDOM : CUT_GRADED, network));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

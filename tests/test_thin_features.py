@@ -1,0 +1,46 @@
+"""A thin feature gets a fine grid of its own. The eigenvalues are checked by shooting with SciPy."""
+import h5py
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from spectra import values
+
+SHAPES = {"exp(-z^2)": lambda z: np.exp(-z * z), "1/(1 + z^2)": lambda z: 1 / (1 + z * z)}
+
+
+def model(shape, place, width, L=1):
+    return (f"fields u, v on 0 .. {L}; z = (x/{L} - {place})/{width}; q = {shape}/{width}; u_t - {L}*u_x = 0.3*q*v; "
+            f"v_t + {L}*(1 + 0.3*x/{L})*v_x = -0.2*q*u; v(0) = 0.5*u(0); u({L}) = v({L})")
+
+
+def miss(shape, place, width, s):
+    """u(1) - v(1), for each s."""
+    def slope(x, y):
+        u, v, q = *y.reshape(2, -1), SHAPES[shape]((x - place) / width) / width
+        return np.concatenate([s * u - 0.3 * q * v, -(s * v + 0.2 * q * u) / (1 + 0.3 * x)])
+
+    y = np.repeat([1 + 0j, 0.5], len(s))
+    for span in (0, place - 5 * width), (place - 5 * width, place), (place, 1):
+        y = solve_ivp(slope, span, y, "DOP853", rtol=1e-12, atol=1e-14, first_step=width).y[:, -1]
+    return y[:len(s)] - y[len(s):]
+
+
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 10))])
+def test_a_thin_feature_needs_no_fine_grid_elsewhere(sbpspec, seed):
+    rng = np.random.default_rng(seed)
+    feature = list(SHAPES)[seed % 2], round(rng.uniform(0.1, 0.9), 4), float(f"{10 ** rng.uniform(-4.5, -3.5):.1e}")
+    result = sbpspec("-equations", model(*feature), "-eps_nev", 6, "-max_frequency", 30, "-save_fields",
+                     ranks=1 + seed % 3)
+    found, step = values(result, "physical"), 1e-5
+    at, beside = miss(*feature, np.concatenate([found, found + step])).reshape(2, -1)
+    assert len(found) >= 5 and np.all(abs(at * step / (beside - at)) < 1e-8 * np.maximum(1, abs(found)))
+    with h5py.File(f"{result.prefix}.h5") as file:
+        x = file["x"][:]
+    assert len(x) < 2 / feature[2] and np.sum(abs(x - feature[1]) < feature[2]) > 20
+
+
+def test_the_grids_do_not_depend_on_the_unit_of_length(sbpspec):
+    plain, scaled = (sbpspec("-equations", model("exp(-z^2)", 0.37, 2e-4, L), "-N", 300, "-max_frequency", 30)
+                     for L in (1, 2 ** -20))
+    assert values(scaled) == pytest.approx(values(plain), abs=1e-9)
