@@ -147,3 +147,11 @@ def test_a_zero_speed_has_the_gain_of_its_multiplier(sbpspec):
 ])
 def test_bad_input(sbpspec, options, saying):
     sbpspec.refuses(*options, saying=saying)
+
+
+@pytest.mark.parametrize("weight", ["1 + 9999*exp(-((x - 0.77)/0.0002)^2)", "1 - 0.999*exp(-((x - 0.37)/0.0005)^2)"])
+def test_a_narrow_weight_in_the_energy_is_a_change_of_variables(sbpspec, weight):
+    wave = f"E = {weight}; fields w on 0 .. 1; w(0) = 0; w_t + w_x = "
+    weighed, changed = (response(sbpspec, wave + rest, 0) for rest in ("0; energy integral(E*w^2)", "dx(E)/(2*E)*w"))
+    assert column(weighed, "gain") == pytest.approx(column(changed, "gain"), rel=1e-4)
+    assert not weighed.json["warnings"]

@@ -34,6 +34,13 @@ def test_a_ring_with_a_delay(sbpspec, task, ranks):
         assert np.isnan(slopes(result, name)[~true]).all()
 
 
+def test_a_condition_number_in_an_energy_over_many_decades(sbpspec):
+    """The mode has modulus 1, and so its adjoint has the inverse of the weight."""
+    text = "r = 1; fields w on 0 .. 1; w_t + w_x = 0; w(0) = r*w(1); energy integral(exp(60*x)*w^2)"
+    result = roots(sbpspec, text, "-eps_nev", 1, "-sensitivity", "r")
+    assert result.rows[0]["condition"] == pytest.approx(np.sinh(30) / 30, rel=1e-6)
+
+
 def check_against_differences(sbpspec, text, names, *options):
     """Of fourth order, along one direction in which all the parameters change."""
     options = ("-max_frequency", 1e-9, *options)

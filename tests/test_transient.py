@@ -29,6 +29,18 @@ def test_a_wave_that_slows_down_and_leaves(sbpspec):
     assert gain == pytest.approx(np.exp(2.5 * t) * (t < np.log(2)), rel=1e-3)
 
 
+@pytest.mark.parametrize("rate, weight, expected", [
+    ("0", "1 + 99*exp(-((x - 0.77)/0.002)^2)", 10),
+    ("0", "x > 0.77 && x < 0.771 ? 0.01 : 1", 10),
+    ("dx(exp(-((x - 0.61)/0.001)^2))", "1", np.e),
+    ("dx(sin(256*pi*x))", "1", np.e ** 2),
+])
+def test_narrow_features_are_found(sbpspec, rate, weight, expected):
+    """A packet gains the ratio of weight^(1/2) exp(integral of the rate) between where it ends and starts."""
+    model = f"fields w on 0 .. 1; w_t + w_x = {rate}*w; w(0) = 0; energy integral(({weight})*w^2)"
+    assert transient(sbpspec, model, 25 / 256, 1)[1] == pytest.approx([expected], rel=2e-3)
+
+
 def test_the_past_in_a_delay_is_not_measured(sbpspec):
     t, gain, _ = transient(sbpspec, "fields w on 0 .. 1; w_t + w_x = 0; w(0) = 3*w(1, t - 1.5)", 4.2, 8)
     assert gain == pytest.approx([1, 1, 0, 3, 3, 3, 0, 9], rel=1e-3)
@@ -119,8 +131,10 @@ def test_a_delay_equation_has_a_state_with_no_field(sbpspec):
 def test_what_is_out_of_reach_is_said(sbpspec):
     result = sbpspec("-task", "transient", "-b", 1, "-c", -1, "-ts_max_time", 1e15, "-snapshots", 1, status=2)
     assert result.rows[0]["gain"] is None and "shorter" in result.stdout
-    model = "fields w on 0 .. 1; w_t + w_x = 0; w(0) = 0; energy integral(x^2*w^2)"
-    assert "infinite" in sbpspec("-task", "transient", "-equations", model, "-snapshots", 4).stdout
+    for place in 0, 0.3:
+        model = f"fields w on 0 .. 1; w_t + w_x = 0; w(0) = 0; energy integral((x - {place})^2*w^2)"
+        result = sbpspec("-task", "transient", "-equations", model, "-ts_max_time", 0.5, "-snapshots", 1)
+        assert f"infinite at x = {place}." in result.json["warnings"][0]
 
 
 def test_an_overflow_is_infinite(sbpspec):

@@ -69,14 +69,14 @@ static double FindEdge(const AdjointProblem *base, int count, const Pencil *cons
 {
   const SmoothStretch *stretch = &base->stretches[k];
   const Segment *segment = stretch->segment;
-  const Series *own[] = {&segment->speed, &segment->coupling.re, &segment->basis.re, &segment->inverse.re};
+  const Series *own[] = {&segment->speed, &segment->coupling.re, &segment->basis.re, &segment->inverse.re,
+                         &segment->energy.re};
   const double length = stretch->to - stretch->from;
   double best = INFINITY, x;
 
   if (to - from < NARROWEST) return best;
   for (size_t i = 0; i < sizeof own / sizeof own[0]; i++)
     SeekEdge(own[i], (segment->from - stretch->from) / length, length, from, to, &best);
-  SeekEdge(&stretch->energy.re, 0, length, from, to, &best);
   for (int n = -1; n < count; n++) {
     const Pencil *pencil = n < 0 ? &base->pencil : nearby[n];
     const Piece *piece = PencilLocate(base, pencil, k, (from + to) / 2, &x);

@@ -39,9 +39,3 @@ static inline double ElementFraction(const NodalElement *element, int i)
 {
   return element->from + (element->to - element->from) * LobattoRuleGet()->node[i];
 }
-
-/* The user's x at a fraction of a stretch. */
-static inline double StretchPlace(const SmoothStretch *stretch, double fraction)
-{
-  return stretch->from + fraction * (stretch->to - stretch->from);
-}

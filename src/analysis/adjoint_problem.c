@@ -51,6 +51,14 @@ const Piece *PencilLocate(const AdjointProblem *base, const Pencil *pencil, int 
   return &items[low];
 }
 
+double StretchInnerPlace(const AdjointProblem *base, int k, double fraction)
+{
+  const SmoothStretch *stretch = &base->stretches[k];
+  const double margin = fmin(Doubt(StretchInterval(base, k)), (stretch->to - stretch->from) / 2);
+
+  return PetscClipInterval(StretchPlace(stretch, fraction), stretch->from + margin, stretch->to - margin);
+}
+
 int PencilFindPoint(const AdjointProblem *base, const Pencil *pencil, const Term *term, double *fraction)
 {
   const double doubt = Doubt(&pencil->system.intervals[term->interval]);
@@ -121,33 +129,8 @@ PetscErrorCode PencilDestroy(Pencil *pencil)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-typedef struct {
-  const Interval *interval;
-  const SmoothStretch *stretch;
-} EnergySampler;
-
-static PetscErrorCode SampleEnergy(double x, Complex E[], void *context)
-{
-  const EnergySampler *sampler = context;
-  const Interval *interval = sampler->interval;
-  const double from = sampler->stretch->from, to = sampler->stretch->to,
-               margin = fmin(Doubt(interval), (to - from) / 2);
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(E, interval->m * interval->m));
-  PetscCall(interval->functions.sample(interval->functions.context, MATRIX_ENERGY,
-                                       PetscClipInterval(from + x, from + margin, to - margin), E));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode AddStretch(const Interval *interval, SmoothStretch stretch, AdjointProblem *base)
 {
-  EnergySampler sampler = {interval, &stretch};
-  const SeriesSource source = {.context = &sampler,
-                               .width = interval->m * interval->m,
-                               .L = stretch.to - stretch.from,
-                               .name = "the energy",
-                               .origin = stretch.from};
   double place = NAN;
 
   PetscFunctionBeginUser;
@@ -155,7 +138,6 @@ static PetscErrorCode AddStretch(const Interval *interval, SmoothStretch stretch
   stretch.mentioned = stretch.cut && FindMentions(&base->pencil.system, stretch.segment->interval, stretch.from,
                                                   Doubt(interval), &place);
   PetscCall(Grow(&base->stretches, base->count, sizeof(SmoothStretch)));
-  if (interval->has_energy) PetscCall(ComplexSeriesFit(&source, SampleEnergy, &stretch.energy));
   base->stretches[base->count++] = stretch;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -189,6 +171,7 @@ PetscErrorCode AdjointProblemCreate(SbpProblem problem, AdjointProblem *base)
   PetscCall(ProblemGetNetwork(problem, &plain));
   PetscCall(CopySystem(plain->system, pencil));
   PetscCall(NetworkBuild(plain->system, CUT_FULLY, network));
+  PetscCall(NetworkFitEnergy(network));
   network->system = &pencil->system;
   base->rate = 1 / (NetworkTypicalTime(network) * network->count);
   for (int s = 0; s < network->count && network->segments[s].interval >= 0; s++)
@@ -209,7 +192,6 @@ PetscErrorCode AdjointProblemCreate(SbpProblem problem, AdjointProblem *base)
 PetscErrorCode AdjointProblemDestroy(AdjointProblem *base)
 {
   PetscFunctionBeginUser;
-  for (int k = 0; k < base->count; k++) PetscCall(ComplexSeriesDestroy(&base->stretches[k].energy));
   PetscCall(PetscFree(base->stretches));
   PetscCall(NetworkDestroy(&base->network));
   PetscCall(PencilDestroy(&base->pencil));

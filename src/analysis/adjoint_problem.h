@@ -20,7 +20,6 @@ typedef struct {
   int first_jump, jumps;                /* else these rows of continuity do */
   int kept[MAX_WAVES];                  /* the row of MATRIX_CONTINUOUS behind each */
   int spent, spent_rows[2 * MAX_WAVES]; /* the rows that a jump in the components of zero speed takes up */
-  ComplexSeries energy;                 /* empty for the identity */
 } SmoothStretch;
 
 /* T at one value of the parameters. */
@@ -68,6 +67,15 @@ void FillJumpRows(const AdjointProblem *base, const Network *network, int k, Pen
 void BasisAt(const Segment *segment, bool inverse, double x, Complex V[]);
 /* The segment that holds x. */
 const Segment *SegmentAt(const Network *network, int interval, double x);
+
+/* The user's x at a fraction of a stretch. */
+static inline double StretchPlace(const SmoothStretch *stretch, double fraction)
+{
+  return stretch->from + fraction * (stretch->to - stretch->from);
+}
+
+/* The same, but kept clear of its ends, where a formula may jump. */
+double StretchInnerPlace(const AdjointProblem *base, int k, double fraction);
 
 static inline const Interval *StretchInterval(const AdjointProblem *base, int k)
 {

@@ -3,6 +3,7 @@
 
 #include "analysis/refinement.h"
 #include "base/monitor.h"
+#include "base/notes.h"
 
 /* Fills a gain and an estimate of its relative error for the multiples from 0 to times.last, on every rank. Both are
  * NaN where the work would be too much. bytes is the memory of a rank. Collective. */

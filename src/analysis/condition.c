@@ -135,7 +135,8 @@ static PetscErrorCode RepresentScalars(const AdjointProblem *base, Eigenspace *s
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void RepresentFields(const AdjointProblem *base, Eigenspace *space, const NodalElement *element, Grams *grams)
+static PetscErrorCode RepresentFields(const AdjointProblem *base, const Network *stated, Eigenspace *space,
+                                      const NodalElement *element, Grams *grams)
 {
   const SmoothStretch *stretch = &base->stretches[element->stretch];
   const int m = stretch->segment->m;
@@ -144,15 +145,18 @@ static void RepresentFields(const AdjointProblem *base, Eigenspace *space, const
   const Metric metric = {m, E, factored, columns};
   int places[MAX_WAVES] = {0};
 
-  SmallIdentity(m, E);
+  PetscFunctionBeginUser;
   for (int i = 0; i < LOBATTO_NODES; i++) {
-    if (stretch->energy.re.panels > 0) ComplexSeriesEval(&stretch->energy, ElementFraction(element, i) * length, E);
+    const double x = StretchInnerPlace(base, element->stretch, ElementFraction(element, i));
+
+    PetscCall(SegmentEnergyAt(stated, stretch->segment, x - stretch->segment->from, E));
     for (int j = 0; j < m; j++) places[j] = element->first + i * m + j;
     Represent(&metric, space, places, LobattoRuleGet()->weight[i] * (element->to - element->from) * length, grams);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ConditionFind(const AdjointProblem *base, Eigenspace *space, double *condition)
+PetscErrorCode ConditionFind(const AdjointProblem *base, const Network *stated, Eigenspace *space, double *condition)
 {
   const int k = space->count;
   Grams grams = {{0}, {0}};
@@ -161,7 +165,8 @@ PetscErrorCode ConditionFind(const AdjointProblem *base, Eigenspace *space, doub
 
   PetscFunctionBeginUser;
   PetscCall(RepresentScalars(base, space, &grams));
-  for (int e = 0; e < space->mesh.count; e++) RepresentFields(base, space, &space->mesh.items[e], &grams);
+  for (int e = 0; e < space->mesh.count; e++)
+    PetscCall(RepresentFields(base, stated, space, &space->mesh.items[e], &grams));
   SmallProduct(k, k, k, grams.right, grams.left, product);
   for (int e = 0; e < k * k; e++) finite = finite && isfinite(cabs(product[e]));
   *condition = INFINITY;

@@ -7,8 +7,9 @@
 
 /* Turns space->left into the adjoint modes, whose scalars then stand where those of space->right do; no slope can be
  * found afterwards. The condition number is the norm of the projector onto the eigenspace: |U| |adjoint| if that is
- * simple, and infinite if it is defective. */
-PetscErrorCode ConditionFind(const AdjointProblem *base, Eigenspace *space, double *condition);
+ * simple, and infinite if it is defective. stated is the problem's own network, which has the energy's formula: a
+ * series of that would lose the places where it is small. */
+PetscErrorCode ConditionFind(const AdjointProblem *base, const Network *stated, Eigenspace *space, double *condition);
 
 /* The fields of a vector at ascending points of an interval, among which a cut stands twice. */
 void EigenspaceSample(const AdjointProblem *base, const Eigenspace *space, const Complex vector[], int interval,

@@ -6,29 +6,37 @@
 
 PetscErrorCode SegmentEnergyRoot(const Network *network, const Segment *segment, double x, Complex C[])
 {
-  const Interval *interval = &network->system->intervals[segment->interval];
-  const double inset = SamePlace(interval); /* the energy may jump where the segment ends */
-  const double place = segment->from + fmin(fmax(x, inset), segment->length - inset);
   const int m = segment->m;
   Complex E[MAX_ENTRIES], V[MAX_ENTRIES];
   char name[MAX_LABEL];
 
   PetscFunctionBeginUser;
-  SmallIdentity(m, E);
-  if (interval->has_energy) {
-    PetscCall(PetscArrayzero(E, m * m));
-    PetscCall(interval->functions.sample(interval->functions.context, MATRIX_ENERGY, place, E));
-  }
+  PetscCall(SegmentEnergyAt(network, segment, x, E));
   if (!TriangleOfForm(m, E)) {
     SegmentName(network, segment, name);
     CheckInput(false,
                "the energy is no norm: at x = %g it is not positive for all values of %s; gains need one that gives "
                "every field a positive weight",
-               place, name);
+               segment->from + x, name);
   }
   if (segment->transformed) ComplexSeriesEval(&segment->basis, x, V);
   else SmallIdentity(m, V);
   SmallProduct(m, m, m, E, V, C);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SegmentWaveSizes(const Network *network, const Segment *segment, double x, double sizes[])
+{
+  const int m = segment->m;
+  Complex C[MAX_ENTRIES], inverse[MAX_ENTRIES];
+
+  PetscFunctionBeginUser;
+  PetscCall(SegmentEnergyRoot(network, segment, x, C));
+  PetscCall(PetscArrayzero(sizes, 2 * m));
+  for (int e = 0; e < m * m; e++) sizes[e % m] = hypot(sizes[e % m], cabs(C[e]));
+  SmallIdentity(m, inverse);
+  (void)SmallSolve(m, m, C, inverse);
+  for (int e = 0; e < m * m; e++) sizes[m + e / m] = hypot(sizes[m + e / m], cabs(inverse[e]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -39,7 +47,8 @@ static bool IsUniform(const Series *series)
 
 bool SegmentIsUniform(const Segment *segment)
 {
-  const ComplexSeries *parts[] = {&segment->coupling, &segment->source, &segment->weights, &segment->basis};
+  const ComplexSeries *parts[] = {&segment->coupling, &segment->source, &segment->weights, &segment->basis,
+                                  &segment->energy};
 
   for (size_t k = 0; k < sizeof parts / sizeof *parts; k++)
     if (!IsUniform(&parts[k]->re) || !IsUniform(&parts[k]->im)) return false;

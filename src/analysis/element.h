@@ -31,5 +31,7 @@ PetscErrorCode ElementDestroy(Element *element);
 
 /* The m x m matrix C at the segment's own x such that the energy density is |C W|^2. Refuses one that is no norm. */
 PetscErrorCode SegmentEnergyRoot(const Network *network, const Segment *segment, double x, Complex C[]);
-/* Neither its coefficients nor its basis vary. */
+/* 2 m values: the lengths of the columns of C, and then of the rows of its inverse. */
+PetscErrorCode SegmentWaveSizes(const Network *network, const Segment *segment, double x, double sizes[]);
+/* Its coefficients, its basis and its energy do not vary. */
 bool SegmentIsUniform(const Segment *segment);

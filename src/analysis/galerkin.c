@@ -1,14 +1,13 @@
 #include "analysis/galerkin.h"
 
 /* Whether element e is the one before over again. */
-static bool Repeats(const Network *network, const Partition *partition, ElementKind kind, int e)
+static bool Repeats(const Network *network, const Partition *partition, int e)
 {
   if (e == 0 || partition->at[e - 1].segment != partition->at[e].segment) return false;
   const Stretch before = partition->at[e - 1], own = partition->at[e];
   const Segment *segment = &network->segments[own.segment];
   const double round_off = 16 * DBL_EPSILON * own.b;
 
-  if (kind.weighed && segment->interval >= 0 && network->system->intervals[segment->interval].has_energy) return false;
   return fabs((own.b - own.a) - (before.b - before.a)) <= round_off && SegmentIsUniform(segment);
 }
 
@@ -19,7 +18,7 @@ double GalerkinBytes(const Network *network, const Partition *partition, Element
   for (int e = 0; e < partition->count; e++) {
     const double n = kind.terms * network->segments[partition->at[e].segment].m;
 
-    bytes += sizeof(Cell) + sizeof(Element) + (Repeats(network, partition, kind, e) ? 0 : 3 * n * n * sizeof(Complex));
+    bytes += sizeof(Cell) + sizeof(Element) + (Repeats(network, partition, e) ? 0 : 3 * n * n * sizeof(Complex));
   }
   return bytes;
 }
@@ -35,7 +34,7 @@ static PetscErrorCode CreateElements(const Partition *partition, Galerkin *galer
     const Segment *segment = &network->segments[stretch.segment];
     Element *element = &galerkin->elements[e];
 
-    while (end < partition->count && Repeats(network, partition, galerkin->kind, end)) end++;
+    while (end < partition->count && Repeats(network, partition, end)) end++;
     if (end == e + 1) PetscCall(ElementCreate(network, segment, stretch.a, stretch.b, galerkin->kind, element));
     else
       PetscCall(ElementCreate(network, segment, 0, (partition->at[end - 1].b - stretch.a) / (end - e), galerkin->kind,

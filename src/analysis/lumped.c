@@ -1,8 +1,6 @@
 #include "analysis/lumped.h"
 
 #include "analysis/matrices.h"
-#include "evans/small.h"
-#include "linalg/dense.h"
 
 /* Relative: a direction or an eigenvalue of the scaled energy that is smaller is round-off. */
 static const double DEPENDENT = 1e-12;
@@ -180,66 +178,6 @@ PetscErrorCode LumpedDestroy(Lumped *lumped)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscFree4(lumped->direction, lumped->measure, lumped->excite, lumped->work));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Warn(const Lumped *lumped, Notes *warnings)
-{
-  PetscFunctionBeginUser;
-  if (lumped->unweighted)
-    PetscCall(NotesAdd(warnings,
-                       "The energy gives no weight to %d of the lumped states, such as an end value whose time "
-                       "derivative stands in a condition. Those are neither disturbed nor measured; to count them, add "
-                       "their terms to the model's energy.",
-                       lumped->unweighted));
-  if (lumped->traces)
-    PetscCall(NotesAdd(warnings, "The energy holds values at points that have no time derivative of their own, perhaps "
-                                 "through a scalar. No integral bounds these, so the norm leaves them out."));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A weight such as x^2 makes the norm unbounded, or nearly so: a wave that starts at that end has next to no energy. */
-static PetscErrorCode InspectEnds(const Network *network, const Segment *segment, Notes *warnings)
-{
-  const double near = 1e-6, nearer = 1e-9, alike = 1.5;
-  Complex C[MAX_ENTRIES];
-  double volume[2];
-
-  PetscFunctionBeginUser;
-  for (int end = 0; end < 2; end++) {
-    for (int k = 0; k < 2; k++) {
-      PetscCall(SegmentEnergyRoot(network, segment, segment->length * fabs(end - (k ? near : nearer)), C));
-      volume[k] = creal(ProductLog(SmallSolve(segment->m, 0, C, NULL)));
-    }
-    if (fabs(volume[1] - volume[0]) > log(alike))
-      PetscCall(NotesAdd(warnings,
-                         "The energy's weight vanishes or is infinite at x = %g. The true gains may then be "
-                         "infinite, and those given are only lower bounds.",
-                         segment->from + end * segment->length));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode EnergyInspect(const Network *network, bool *real, Notes *warnings)
-{
-  const double cells = 16; /* whose quadrature samples the energy */
-  Galerkin galerkin = {0};
-  Lumped lumped = {0};
-  Partition partition;
-
-  PetscFunctionBeginUser;
-  for (const Segment *segment = network->segments; segment < network->segments + network->count; segment++)
-    if (segment->interval >= 0) PetscCall(InspectEnds(network, segment, warnings));
-  PetscCall(PartitionCreate(network, cells / NetworkCrossingTime(network), 1, INT_MAX, &partition));
-  PetscErrorCode error = GalerkinCreate(network, &partition, (ElementKind){1, .weighed = true}, &galerkin);
-
-  if (!error) error = LumpedCreate(&galerkin, &lumped);
-  if (!error) error = Warn(&lumped, warnings);
-  *real = galerkin.real && lumped.real;
-  PetscCall(LumpedDestroy(&lumped));
-  PetscCall(GalerkinDestroy(&galerkin));
-  PetscCall(PartitionDestroy(&partition));
-  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,7 +4,6 @@
 #pragma once
 
 #include "analysis/galerkin.h"
-#include "base/notes.h"
 
 /* All zeros is an empty one. */
 typedef struct {
@@ -26,6 +25,3 @@ typedef enum { MEASURE, MEASURE_ADJOINT, EXCITE, EXCITE_ADJOINT } Weighing;
 
 /* In place. */
 void LumpedApply(const Lumped *lumped, Weighing weighing, Lanes x[]);
-
-/* Refuses an energy that is no norm, and says what the norm leaves out. real is whether it and the network are. */
-PetscErrorCode EnergyInspect(const Network *network, bool *real, Notes *warnings);

@@ -110,32 +110,85 @@ PetscErrorCode PartitionSplit(const bool marked[], Partition *partition)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The integral of the square of what the polynomials miss, by Parseval's identity, for the worst entry. It is relative
- * to the unit or, if that is 0, to the entry's size. */
+/* Of some functions on the polynomials of a stretch. */
+typedef struct {
+  int terms, width;
+  double squares[MAX_ENTRIES];
+  Complex parts[MAX_TERMS][MAX_ENTRIES];
+} Projection;
+
+static void ProjectionStart(int terms, int width, Projection *projection)
+{
+  projection->terms = terms;
+  projection->width = width;
+  memset(projection->squares, 0, sizeof(double) * width);
+  for (int q = 0; q < terms; q++) memset(projection->parts[q], 0, sizeof(Complex) * width);
+}
+
+static void ProjectionAdd(const GaussPoint *point, const Complex values[], Projection *projection)
+{
+  for (int k = 0; k < projection->width; k++) projection->squares[k] += point->weight * Squared(values[k]);
+  for (int q = 0; q < projection->terms; q++)
+    for (int k = 0; k < projection->width; k++) projection->parts[q][k] += point->weight * point->value[q] * values[k];
+}
+
+/* The integral of the square of what the polynomials miss of function k, by Parseval's identity. */
+static double ProjectionRest(const Projection *projection, int k)
+{
+  double rest = projection->squares[k];
+
+  for (int q = 0; q < projection->terms; q++) rest -= Squared(projection->parts[q][k]);
+  return rest;
+}
+
+/* That rest for the worst entry. It is relative to the unit or, if that is 0, to the entry's size. */
 static double Missed(const Network *network, Stretch stretch, const ComplexSeries *series, int terms, double unit)
 {
   const double least_unit = 1e-2; /* of an entry's size: the round-off in the identity must not count */
-  const int width = series->re.width;
-  Complex values[MAX_ENTRIES], parts[MAX_TERMS][MAX_ENTRIES];
-  double squares[MAX_ENTRIES] = {0}, worst = 0;
+  Complex values[MAX_ENTRIES];
+  Projection projection;
   GaussPoint point;
+  double worst = 0;
 
   if (series->re.panels == 0 || (SeriesIsConstant(&series->re) && ComplexSeriesIsReal(series))) return 0;
-  for (int q = 0; q < terms; q++) memset(parts[q], 0, sizeof(Complex) * width);
+  ProjectionStart(terms, series->re.width, &projection);
   for (Quadrature rule = QuadratureOn(network, &network->segments[stretch.segment], stretch.a, stretch.b, terms);
        QuadratureNext(&rule, &point);) {
     ComplexSeriesEval(series, point.x, values);
-    for (int k = 0; k < width; k++) squares[k] += point.weight * Squared(values[k]);
-    for (int q = 0; q < terms; q++)
-      for (int k = 0; k < width; k++) parts[q][k] += point.weight * point.value[q] * values[k];
+    ProjectionAdd(&point, values, &projection);
   }
-  for (int k = 0; k < width; k++) {
+  for (int k = 0; k < projection.width; k++) {
     const double size = ComplexSeriesBound(series, k);
 
-    for (int q = 0; q < terms; q++) squares[k] -= Squared(parts[q][k]);
-    if (size > 0) worst = fmax(worst, squares[k] / Squared(unit > 0 ? fmax(unit, least_unit * size) : size));
+    if (size > 0)
+      worst = fmax(worst, ProjectionRest(&projection, k) / Squared(unit > 0 ? fmax(unit, least_unit * size) : size));
   }
   return worst;
+}
+
+/* The best forcing is large where its energy is small, so the waves' sizes count beside their values nearby. */
+static PetscErrorCode MissedOfEnergy(const Network *network, Stretch stretch, int terms, double *share)
+{
+  const Segment *segment = &network->segments[stretch.segment];
+  Complex values[2 * MAX_WAVES];
+  double sizes[2 * MAX_WAVES];
+  Projection projection;
+  GaussPoint point;
+
+  PetscFunctionBeginUser;
+  *share = 0;
+  if (SegmentIsUniform(segment) || (!segment->transformed && segment->energy.re.panels == 0))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  ProjectionStart(terms, 2 * segment->m, &projection);
+  for (Quadrature rule = QuadratureOn(network, segment, stretch.a, stretch.b, terms); QuadratureNext(&rule, &point);) {
+    PetscCall(SegmentWaveSizes(network, segment, point.x, sizes));
+    for (int k = 0; k < projection.width; k++) values[k] = sizes[k];
+    ProjectionAdd(&point, values, &projection);
+  }
+  for (int k = 0; k < projection.width; k++)
+    *share = fmax(*share, ProjectionRest(&projection, k) / projection.squares[k]);
+  *share *= (stretch.b - stretch.a) / segment->length;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A coupling counts beside the rate at which the waves cross. */
@@ -154,7 +207,21 @@ static double MissedShare(const Network *network, Stretch stretch, int terms)
   return worst / segment->length;
 }
 
-PetscErrorCode PartitionFollow(const Network *network, int terms, double share, int most, Partition *partition)
+static PetscErrorCode MarkUnfollowed(const Network *network, const Partition *partition, int terms, bool weighed,
+                                     double share, bool marked[])
+{
+  PetscFunctionBeginUser;
+  for (int e = 0; e < partition->count; e++) {
+    double missed = MissedShare(network, partition->at[e], terms);
+
+    if (weighed && missed <= share) PetscCall(MissedOfEnergy(network, partition->at[e], terms, &missed));
+    marked[e] = missed > share;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode PartitionFollow(const Network *network, int terms, bool weighed, double share, int most,
+                               Partition *partition)
 {
   bool *marked;
 
@@ -162,9 +229,11 @@ PetscErrorCode PartitionFollow(const Network *network, int terms, double share, 
   for (int before = 0; before < partition->count && partition->count <= most;) {
     before = partition->count;
     PetscCall(PetscMalloc1(before, &marked));
-    for (int e = 0; e < before; e++) marked[e] = MissedShare(network, partition->at[e], terms) > share;
-    PetscCall(PartitionSplit(marked, partition));
+    PetscErrorCode error = MarkUnfollowed(network, partition, terms, weighed, share, marked);
+
+    if (!error) error = PartitionSplit(marked, partition);
     PetscCall(PetscFree(marked));
+    PetscCall(error);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,8 +18,10 @@ typedef struct {
  * more than the most would be needed. */
 PetscErrorCode PartitionCreate(const Network *network, double radius, double phase, int most, Partition *partition);
 /* Halves elements until polynomials with that many terms miss no more than a share of the coefficients' mean square, or
- * until there are more than the most. Two degrees would agree in missing a finer grating. */
-PetscErrorCode PartitionFollow(const Network *network, int terms, double share, int most, Partition *partition);
+ * until there are more than the most. Two degrees would agree in missing a finer grating. If weighed, the weight of the
+ * energy counts as a coefficient. */
+PetscErrorCode PartitionFollow(const Network *network, int terms, bool weighed, double share, int most,
+                               Partition *partition);
 /* The least time in which the slowest wave crosses one of the elements that refining the other partition has made; or
  * INFINITY. */
 double PartitionBriefestNew(const Network *network, const Partition *partition, const Partition *other);

@@ -14,11 +14,10 @@ static double FirstBeyond(int count, const double places[], double origin, doubl
   return low < count ? fmin(places[low] - origin, limit) : limit;
 }
 
-/* The end of the stretch from x on in which all coefficients are polynomials. */
-static double EndOfPiece(const Network *network, const Segment *segment, double x, double end)
+double EndOfPiece(const Network *network, const Segment *segment, double x, double end)
 {
-  const Series *parts[] = {&segment->speed, &segment->coupling.re, &segment->source.re, &segment->weights.re,
-                           &segment->basis.re};
+  const Series *parts[] = {&segment->speed,      &segment->coupling.re, &segment->source.re,
+                           &segment->weights.re, &segment->basis.re,    &segment->energy.re};
 
   for (size_t k = 0; k < sizeof parts / sizeof(const Series *); k++)
     end = FirstBeyond(parts[k]->panels, parts[k]->edges, 0, x, end);

@@ -18,6 +18,8 @@ typedef struct {
   int next;
 } Quadrature;
 
+/* How far from x on, up to the end, all coefficients are polynomials. */
+double EndOfPiece(const Network *network, const Segment *segment, double x, double end);
 /* On a < x < b in the segment's own x, with that many polynomials; there may be none. */
 Quadrature QuadratureOn(const Network *network, const Segment *segment, double a, double b, int terms);
 /* False after the last point. */

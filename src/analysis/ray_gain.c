@@ -8,8 +8,12 @@
 #include "linalg/dense.h"
 
 enum { MOST_STEPS = 60 };
-enum { PURSUED = 3 };                   /* places that get more than a first look */
-enum { CELLS_APART = 8, HALVINGS = 4 }; /* between the places inside a segment; of that distance about the best */
+enum { PURSUED = 3 }; /* places that get more than a first look */
+/* Between the places inside a segment: the most cells, and the most change in the units of transport.h. */
+enum { CELLS_APART = 8, CHANGE_APART = 3 };
+enum { LEAST_HALVINGS = 4, MOST_HALVINGS = 12 }; /* of that distance, about the best place */
+/* An irrational share keeps the places off those from which a packet meets an end exactly. */
+static const double OFF_CENTRE = M_1_PI;
 
 /* What is spent on one place. */
 typedef struct {
@@ -100,6 +104,13 @@ static PetscErrorCode Bidiagonalize(Search *search, Effort effort, Start *start)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static double Inside(const Search *search, int s, double x)
+{
+  const double length = search->rays->network->segments[s].length;
+
+  return PetscClipInterval(x, INSET * length, (1 - INSET) * length);
+}
+
 static PetscErrorCode AddStart(Search *search, Start start)
 {
   PetscFunctionBeginUser;
@@ -108,29 +119,44 @@ static PetscErrorCode AddStart(Search *search, Start start)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Where the coefficients change fast, the best packet may as well end as start; at a jump, on either side. */
+static PetscErrorCode ListInside(Search *search, int s, double t)
+{
+  const Transport *transport = &search->rays->transports[s];
+  const double *edges = transport->edges;
+  double change = 0;
+
+  PetscFunctionBeginUser;
+  for (int c = 0, since = CELLS_APART / 2; c < transport->cells; c++) {
+    const double width = edges[c + 1] - edges[c];
+    const bool jump = transport->changes[c + 1] > 1;
+
+    change += transport->changes[c + 1];
+    if (++since < CELLS_APART && change < CHANGE_APART && !jump) continue;
+    for (int k = 0; k < (jump ? 4 : change < CHANGE_APART ? 1 : 2); k++) {
+      const double share = !jump ? OFF_CENTRE : k & 2 ? 1 + OFF_CENTRE : -OFF_CENTRE;
+
+      PetscCall(AddStart(search,
+                         (Start){s, Inside(search, s, edges[c] + share * width), t, k & 1, .spacing = since * width}));
+    }
+    change = since = 0;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ListStarts(Search *search, int s, double t)
 {
-  enum { LEAST_INSIDE = 16 }; /* where only the energy may vary */
-  const Network *network = search->rays->network;
-  const Segment *segment = &network->segments[s];
-  const Transport *transport = &search->rays->transports[s];
-  const int inside = transport->cells > 1                                       ? 0
-                     : network->system->intervals[segment->interval].has_energy ? LEAST_INSIDE
-                                                                                : 2;
+  enum { INSIDE = 2 }; /* a uniform segment */
+  const double length = search->rays->network->segments[s].length;
 
   PetscFunctionBeginUser;
   for (int k = 0; k < 2 * 2 * 2; k++)
-    PetscCall(AddStart(search, (Start){s, segment->length * (k & 1 ? 1 - INSET : INSET),
-                                       t * (k & 2 ? 1 + BESIDE : 1 - BESIDE), .adjoint = k & 4}));
-  /* An irrational share keeps the places off those from which a packet meets an end exactly. */
-  for (int k = 0; k < inside; k++)
-    PetscCall(
-        AddStart(search, (Start){s, segment->length * (k + M_1_PI) / inside, t, .spacing = segment->length / inside}));
-  for (int c = CELLS_APART / 2; c < transport->cells; c += CELLS_APART) {
-    const double width = transport->edges[c + 1] - transport->edges[c];
-
-    PetscCall(AddStart(search, (Start){s, transport->edges[c] + M_1_PI * width, t, .spacing = CELLS_APART * width}));
-  }
+    PetscCall(AddStart(search, (Start){s, length * (k & 1 ? 1 - INSET : INSET), t * (k & 2 ? 1 + BESIDE : 1 - BESIDE),
+                                       .adjoint = k & 4}));
+  if (search->rays->transports[s].cells > 1) PetscCall(ListInside(search, s, t));
+  else
+    for (int k = 0; k < INSIDE; k++)
+      PetscCall(AddStart(search, (Start){s, length * (k + OFF_CENTRE) / INSIDE, t, .spacing = length / INSIDE}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,21 +167,24 @@ static int CompareGains(const void *first, const void *second)
   return (a->gain < b->gain) - (a->gain > b->gain);
 }
 
-/* Moves a place uphill. */
+/* Moves a place uphill, until the places beside it are level. */
 static PetscErrorCode Climb(Search *search, Start *best)
 {
-  const double length = search->rays->network->segments[best->segment].length;
+  const double level = 4e-3; /* the top of a parabola is then within a quarter of that */
+  double lowest = 0;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < HALVINGS; k++) {
+  for (int k = 0; k < LEAST_HALVINGS || (k < MOST_HALVINGS && lowest < (1 - level) * best->gain); k++) {
     const double centre = best->x;
 
+    lowest = best->gain;
     best->spacing /= 2;
     for (int side = -1; side <= 1; side += 2) {
       Start trial = *best;
 
-      trial.x = fmin(fmax(centre + side * best->spacing, INSET * length), (1 - INSET) * length);
+      trial.x = Inside(search, best->segment, centre + side * best->spacing);
       PetscCall(Bidiagonalize(search, LOOK, &trial));
+      lowest = fmin(lowest, trial.gain);
       if (trial.gain > best->gain) *best = trial;
     }
   }
@@ -170,8 +199,10 @@ static PetscErrorCode Survey(Search *search, double t, double more, bool *whole)
 
   PetscFunctionBeginUser;
   *whole = true;
-  for (int s = 0; s < network->count; s++)
+  for (int s = 0; s < network->count; s++) {
     if (network->segments[s].interval >= 0) PetscCall(ListStarts(search, s, t));
+    *whole &= !search->rays->transports[s].coarse;
+  }
   if (search->count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   look.work = more * fmin(LOOK.work, SURVEY_WORK / search->count);
   for (Start *start = search->starts; start < search->starts + search->count; start++) {

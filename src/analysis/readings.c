@@ -1,5 +1,6 @@
 #include "analysis/readings.h"
 
+#include "analysis/energy_check.h"
 #include "analysis/essential_gain.h"
 #include "base/memory.h"
 
@@ -162,12 +163,12 @@ static PetscErrorCode ReadBand(Progress *progress, int count, Point *points[])
 {
   const double radius = Phase(progress) * progress->rate * exp2(points[0]->band / BandsInOctave(progress));
   const int room = (int)(progress->bytes / (MAX_TERMS * sizeof(Lanes)));
-  PetscErrorCode error = PETSC_SUCCESS;
   Partition partition;
 
   PetscFunctionBeginUser;
   PetscCall(PartitionCreate(progress->network, radius, Phase(progress), room, &partition));
-  PetscCall(PartitionFollow(progress->network, COARSE_TERMS, UNSEEN * progress->settings->accuracy, room, &partition));
+  PetscErrorCode error = PartitionFollow(progress->network, COARSE_TERMS, OfNorm(progress),
+                                         UNSEEN * progress->settings->accuracy, room, &partition);
   const int most = MOST_GROWTH * partition.count + SPARE_CELLS;
 
   for (int round = 0; round < MOST_ROUNDS && count > 0 && !error; round++)

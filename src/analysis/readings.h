@@ -3,6 +3,7 @@
 
 #include "analysis/probe.h"
 #include "base/monitor.h"
+#include "base/notes.h"
 
 /* The relative errors that are promised. */
 static const double TRANSFER_ACCURACY = 1e-6, NORM_ACCURACY = 1e-4;
@@ -14,6 +15,6 @@ typedef struct {
 } ReadingSettings;
 
 /* Fills SignalValues() values and a relative error for each point, on every rank. A value is INFINITY on the spectrum,
- * and NaN, like its error, if the memory does not reach. Collective. */
+ * and NaN, like its error, if the memory does not reach. For a norm, the energy must have been fitted. Collective. */
 PetscErrorCode ReadResolvent(MPI_Comm comm, const Network *network, const ReadingSettings *settings, int count,
                              const Complex s[], Complex values[], double errors[], Notes *warnings);

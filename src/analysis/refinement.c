@@ -28,7 +28,7 @@ static PetscErrorCode Divide(Refinement *refinement, double cell_time, double *b
   PetscCall(PartitionDestroy(&refinement->partition));
   PetscCall(PartitionCreate(network, PHASE / cell_time, PHASE, MOST_CELLS, &even));
   PetscCall(PartitionCreate(network, PHASE / cell_time, PHASE, MOST_CELLS, &refinement->partition));
-  PetscCall(PartitionFollow(network, MAX_TERMS, UNSEEN, MOST_CELLS, &refinement->partition));
+  PetscCall(PartitionFollow(network, MAX_TERMS, false, UNSEEN, MOST_CELLS, &refinement->partition));
   *briefest = PartitionBriefestNew(network, &refinement->partition, &even);
   PetscCall(PartitionDestroy(&even));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -141,6 +141,7 @@ static PetscErrorCode Solve(SbpResponse response)
   PetscCall(ResponseResultClear(result));
   PetscCall(ProblemGetNetwork(response->problem, &network));
   if (!response->pseudospectrum) PetscCall(SignalsCreate(&network, &result->signals));
+  if (result->signals.outputs == 0) PetscCall(ProblemGetNetworkWithEnergy(response->problem, &network));
   PetscCall(ListPoints(response));
   PetscCall(ReadResolvent(ProblemComm(response->problem), network,
                           &(ReadingSettings){&result->signals, Accuracy(result), response->monitor}, result->count,

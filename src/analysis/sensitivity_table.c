@@ -30,6 +30,7 @@ static PetscErrorCode FillRow(Slopes *slopes, const SlopeRequest *request, const
 {
   Conditioning *row = &table->rows[i];
   Complex sum = 0;
+  const Network *stated;
   Eigenspace space;
   int count = 0;
 
@@ -45,7 +46,8 @@ static PetscErrorCode FillRow(Slopes *slopes, const SlopeRequest *request, const
     if (space.found) PetscCall(SlopeFind(slopes, &space, k, &slope->slope, &slope->error));
     if (slopes->real && cimag(sum) == 0 && !isnan(creal(slope->slope))) slope->slope = creal(slope->slope);
   }
-  if (space.found) PetscCall(ConditionFind(&slopes->base, &space, &row->condition));
+  PetscCall(ProblemGetNetwork(slopes->problem, &stated));
+  if (space.found) PetscCall(ConditionFind(&slopes->base, stated, &space, &row->condition));
   if (request->keep && isfinite(row->condition)) PetscCall(request->keep(request->context, &slopes->base, &space, i));
   PetscCall(EigenspaceDestroy(&space));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,6 @@
 /* The public object for the gain in time. */
 #include "analysis/amplification.h"
+#include "analysis/energy_check.h"
 #include "analysis/optimal_state.h"
 #include "base/guard.h"
 #include "base/memory.h"
@@ -196,7 +197,7 @@ static PetscErrorCode Solve(SbpTransient transient)
 
   PetscFunctionBeginUser;
   PetscCall(ResultClear(result));
-  PetscCall(ProblemGetNetwork(transient->problem, &network));
+  PetscCall(ProblemGetNetworkWithEnergy(transient->problem, &network));
   PetscCall(EnergyInspect(network, &real, &result->warnings));
   PetscCall(MemoryPerRank(comm, &bytes));
   const double final = isnan(transient->final) ? DEFAULT_CROSSINGS * NetworkCrossingTime(network) : transient->final;

@@ -5,49 +5,104 @@
 #include "base/grow.h"
 #include "linalg/dense.h"
 
-/* Across a cell a speed changes by this share of itself, and a coupling by this share of its size. The errors are of
- * the second order in that. */
-static const double SPEED_CHANGE = 0.02, COUPLING_CHANGE = 0.1;
-enum { LEAST_DEPTH = 7, MOST_DEPTH = 14 }; /* of halvings */
+/* What may change across a cell: a speed, or the size of a wave in the energy, by a share of itself; a coupling by a
+ * share of its size; and a wave's own rate, times the time in the cell. The errors are of the second order in the
+ * shares, and an eighth of the last. */
+static const double SPEED_CHANGE = 0.02, SIZE_CHANGE = 0.02, COUPLING_CHANGE = 0.05, RATE_CHANGE = 4e-3;
+enum { LEAST_DEPTH = 7, MOST_DEPTH = 24 }; /* of halvings */
+enum { MOST_CELLS = 1 << 17 };             /* past these the cells no longer follow the coefficients */
 
-static bool Changes(const Segment *segment, double a, double b)
+typedef struct {
+  double speed[MAX_WAVES];
+  Complex B[MAX_ENTRIES];
+  double size[2 * MAX_WAVES];
+} Sample;
+
+static PetscErrorCode TakeSample(const Network *network, const Segment *segment, double x, Sample *sample)
 {
-  const int m = segment->m;
-  double speed[2][MAX_WAVES];
-  Complex B[2][MAX_ENTRIES];
-
-  for (int end = 0; end < 2; end++) {
-    SeriesEval(&segment->speed, end ? b : a, speed[end]);
-    ComplexSeriesEval(&segment->coupling, end ? b : a, B[end]);
-  }
-  for (int i = 0; i < m; i++) {
-    if (segment->direction[i] && fabs(speed[1][i] - speed[0][i]) > SPEED_CHANGE * fabs(speed[0][i])) return true;
-    if (cabs(B[1][i * m + i] - B[0][i * m + i]) > COUPLING_CHANGE * ComplexSeriesBound(&segment->coupling, i * m + i))
-      return true;
-  }
-  return false;
+  PetscFunctionBeginUser;
+  SeriesEval(&segment->speed, x, sample->speed);
+  ComplexSeriesEval(&segment->coupling, x, sample->B);
+  PetscCall(SegmentWaveSizes(network, segment, x, sample->size));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddEdge(Transport *transport, double x)
+/* In units of what may change across a cell of that width. bounds are those of the coupling. */
+static double Change(const Segment *segment, const Transport *transport, const double bounds[], double width,
+                     const Sample *a, const Sample *b)
+{
+  const int m = segment->m, *family = transport->family_of;
+  double change = 0;
+
+  for (int k = 0; k < 2 * m; k++) change = fmax(change, fabs(b->size[k] / a->size[k] - 1) / SIZE_CHANGE);
+  for (int i = 0; i < m; i++) {
+    const bool alone = segment->direction[i] && transport->families[family[i]].count == 1;
+
+    for (int e = i * m; !alone && e < (i + 1) * m; e++)
+      if (family[e % m] == family[i] && bounds[e] > 0)
+        change = fmax(change, cabs(b->B[e] - a->B[e]) / (COUPLING_CHANGE * bounds[e]));
+    if (segment->direction[i] == 0) continue;
+    change = fmax(change, fabs(b->speed[i] / a->speed[i] - 1) / SPEED_CHANGE);
+    change = fmax(change, cabs(b->B[i * m + i] - a->B[i * m + i]) * width / (RATE_CHANGE * fabs(a->speed[i])));
+  }
+  return change;
+}
+
+/* The largest from a to any place up to b, or the first above 1. Every panel is sampled, so that neither a narrow
+ * feature nor a whole wavelength can hide between the ends. */
+static PetscErrorCode MeasureCell(const Network *network, const Segment *segment, const Transport *transport,
+                                  const double bounds[], double a, double b, double *change)
+{
+  Sample first, other;
+
+  PetscFunctionBeginUser;
+  *change = 0;
+  PetscCall(TakeSample(network, segment, a, &first));
+  for (double from = a; from < b && *change <= 1;) {
+    const double to = EndOfPiece(network, segment, from, b);
+
+    for (int k = 0; k < 2; k++) {
+      PetscCall(TakeSample(network, segment, k ? to : (from + to) / 2, &other));
+      *change = fmax(*change, Change(segment, transport, bounds, b - a, &first, &other));
+    }
+    from = to;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddEdge(Transport *transport, double x, double change)
 {
   PetscFunctionBeginUser;
   transport->cells++;
   PetscCall(Grow(&transport->edges, transport->cells, sizeof(double)));
+  PetscCall(Grow(&transport->changes, transport->cells, sizeof(double)));
   transport->edges[transport->cells] = x;
+  transport->changes[transport->cells] = change;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FindEdges(const Segment *segment, Transport *transport)
+static PetscErrorCode FindEdges(const Network *network, const Segment *segment, Transport *transport)
 {
-  const int last = 1 << MOST_DEPTH, widest = SegmentIsUniform(segment) ? last : last >> LEAST_DEPTH;
+  const int last = 1 << MOST_DEPTH, widest = last >> LEAST_DEPTH;
   const double unit = segment->length / last;
+  double bounds[MAX_ENTRIES], change = 0;
 
   PetscFunctionBeginUser;
   transport->cells = -1;
-  PetscCall(AddEdge(transport, 0));
+  PetscCall(AddEdge(transport, 0, 0));
+  if (SegmentIsUniform(segment)) {
+    PetscCall(AddEdge(transport, segment->length, 0));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  for (int e = 0; e < segment->m * segment->m; e++) bounds[e] = ComplexSeriesBound(&segment->coupling, e);
   for (int at = 0, width; at < last; at += width) {
-    for (width = widest; width > 1 && (at % width || Changes(segment, at * unit, (at + width) * unit));) width /= 2;
-    PetscCall(AddEdge(transport, (at + width) * unit));
+    transport->coarse = transport->cells >= MOST_CELLS;
+    for (width = widest;; width /= 2) {
+      if (at % width) continue;
+      PetscCall(MeasureCell(network, segment, transport, bounds, at * unit, (at + width) * unit, &change));
+      if (change <= 1 || width == 1 || transport->coarse) break;
+    }
+    PetscCall(AddEdge(transport, (at + width) * unit, change));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -101,20 +156,23 @@ PetscErrorCode TransportCreate(const Network *network, int s, Transport *transpo
 
   PetscFunctionBeginUser;
   *transport = (Transport){0};
-  PetscCall(FindEdges(segment, transport));
   for (int i = 0; i < segment->m; i++) {
     Family *family = transport->families;
 
     while (family->count > 0 && !SegmentSameSpeed(segment, family->wave[0], i)) family++;
     if (family->count == 0) {
-      *family = (Family){s, segment->direction[i], .cells = transport->cells, .edges = transport->edges};
+      *family = (Family){s, .direction = segment->direction[i]};
       transport->count++;
     }
     family->wave[family->count++] = i;
     transport->family_of[i] = (int)(family - transport->families);
   }
-  for (int k = 0; k < transport->count; k++)
-    if (transport->families[k].direction) PetscCall(Tabulate(network, &transport->families[k]));
+  PetscCall(FindEdges(network, segment, transport));
+  for (Family *family = transport->families; family < transport->families + transport->count; family++) {
+    family->cells = transport->cells;
+    family->edges = transport->edges;
+    if (family->direction) PetscCall(Tabulate(network, family));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -126,6 +184,7 @@ PetscErrorCode TransportDestroy(Transport *transport)
     PetscCall(PetscFree(family->crossing));
   }
   PetscCall(PetscFree(transport->edges));
+  PetscCall(PetscFree(transport->changes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -19,6 +19,9 @@ typedef struct {
 typedef struct {
   int cells;
   double *edges;
+  double *changes; /* of the coefficients across the cell before each edge: up to 1 if it follows them, as all but those
+                      at a jump do */
+  bool coarse;     /* following them would take too many cells */
   int count;
   Family families[MAX_WAVES];
   int family_of[MAX_WAVES];

@@ -12,6 +12,7 @@ PetscErrorCode SegmentClear(Segment *segment)
   PetscCall(ComplexSeriesDestroy(&segment->weights));
   PetscCall(ComplexSeriesDestroy(&segment->basis));
   PetscCall(ComplexSeriesDestroy(&segment->inverse));
+  PetscCall(ComplexSeriesDestroy(&segment->energy));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

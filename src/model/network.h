@@ -45,6 +45,8 @@ typedef struct {
   ComplexSeries weights;        /* integrals x m; likewise */
   bool transformed;             /* U differs from W; if not, basis and inverse are empty */
   ComplexSeries basis, inverse; /* V and V^-1 */
+  ComplexSeries
+      energy; /* the weight of U in the energy, once NetworkFitEnergy() has found it; empty for the identity */
 } Segment;
 
 typedef struct Network {
@@ -80,6 +82,11 @@ PetscErrorCode NetworkView(const Network *network, PetscViewer viewer);
 PetscErrorCode SegmentClear(Segment *segment);
 /* Whether components i and j have one speed all along the segment. */
 bool SegmentSameSpeed(const Segment *segment, int i, int j);
+/* Only gains need the energy's series, which tells where the weight varies. */
+PetscErrorCode NetworkFitEnergy(Network *network);
+/* That m x m weight at the segment's own x, from the user's formula: accurate also where it is small. Not of a delay.
+ */
+PetscErrorCode SegmentEnergyAt(const Network *network, const Segment *segment, double x, Complex E[]);
 /* Refuses more than MAX_SEGMENTS. */
 PetscErrorCode CheckSegmentCount(int count);
 

@@ -291,6 +291,14 @@ PetscErrorCode ProblemGetNetwork(SbpProblem problem, const Network **network)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ProblemGetNetworkWithEnergy(SbpProblem problem, const Network **network)
+{
+  PetscFunctionBeginUser;
+  PetscCall(ProblemGetNetwork(problem, network));
+  PetscCall(NetworkFitEnergy(&problem->network));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode ProblemGetGaugedNetwork(SbpProblem problem, const Network **network)
 {
   bool found = false;

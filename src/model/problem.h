@@ -17,6 +17,8 @@ const Notes *ProblemWarnings(SbpProblem problem);
 
 /* The characteristic form, built on first use. It belongs to the problem and lasts until the problem changes. */
 PetscErrorCode ProblemGetNetwork(SbpProblem problem, const Network **network);
+/* The same, after NetworkFitEnergy(). */
+PetscErrorCode ProblemGetNetworkWithEnergy(SbpProblem problem, const Network **network);
 /* The same in the gauge of gauge.h, if that helps: for eigenvalues, though not for initial data. */
 PetscErrorCode ProblemGetGaugedNetwork(SbpProblem problem, const Network **network);
 /* How often that has been built: what points into the network is stale once this has changed. */
