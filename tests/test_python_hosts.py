@@ -154,7 +154,9 @@ assert abs(loop.track(1, R=(2, 3, 2)).eigenvalues[:, 0] - np.log([2, 3])).max() 
 assert abs(loop.define(R=1).pseudospectrum((1, 2, 0, 1), 2).gain[:, 0] - [1, 0.5]).max() < 1e-4
 growth = loop.transient(0.6, 3, states=True)
 assert abs(growth.gain - [1, 2, 2]).max() < 0.02 and np.isfinite(growth.states["u"]).all()
-for call, saying in (lambda: loop.spectrum(N=3), "too small"), (lambda: loop.define(R=rank), "different"):
+for call, saying in ((lambda: loop.spectrum(N=3), "too small"), (lambda: loop.define(R=rank), "different"),
+                     (lambda: loop.spectrum(1, N=200, eps_type="lanczos"), "lanczos"),
+                     (lambda: loop.spectrum(1, target=1j, eps_type="none"), "none")):
     try:
         call()
         sys.exit("not refused")

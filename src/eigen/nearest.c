@@ -30,9 +30,9 @@ static bool Enough(const Krylov *krylov, Complex target, Box region, int count)
 }
 
 /* The shift keeps a little off the target, which may be an eigenvalue. */
-static PetscErrorCode Search(const SlicePlan *plan, Krylov *krylov, Complex target, Box region, int count,
-                             Outcome *outcome)
+static PetscErrorCode Search(Group *group, Complex target, Box region, int count, Outcome *outcome)
 {
+  const SlicePlan *plan = group->plan;
   const double offset = plan->slepc.ordering ? ORDERING_OFFSET : OFFSET;
   KrylovRequest request = {.box = region,
                            .excluded = EMPTY_BOX,
@@ -40,6 +40,9 @@ static PetscErrorCode Search(const SlicePlan *plan, Krylov *krylov, Complex targ
                            .tolerance = plan->tolerance};
 
   PetscFunctionBeginUser;
+  PetscCall(GroupStart(group));
+  Krylov *krylov = group->krylov;
+
   for (int attempt = 1; attempt <= SHIFTS_TO_TRY;) {
     request.shift = (plan->complex_shifts ? target : creal(target)) + attempt * offset * plan->scales->spacing;
     request.room = 2 * request.count + SPARE_ROOM;
@@ -65,16 +68,14 @@ static PetscErrorCode Find(Group *group, Complex target, Box region, int count, 
   const SlicePlan *plan = group->plan;
   const bool mirrored =
       plan->scales->network->real && cimag(target) == 0 && region.bottom == -region.top && !plan->slepc.ordering;
-  int found = 1;
-  Outcome outcome;
+  Outcome outcome = FOUND;
 
   PetscFunctionBeginUser;
-  if (group->index == 0) {
-    PetscCall(GroupStart(group));
-    PetscCall(Search(plan, group->krylov, target, region, count, &outcome));
-    PetscCall(GroupKeep(group, region, mirrored));
-    found = outcome == FOUND;
-  }
+  PetscCall(GroupsBeginWork(group));
+  PetscCall(GroupsEndWork(group, group->index == 0 ? Search(group, target, region, count, &outcome) : PETSC_SUCCESS));
+  if (group->index == 0) PetscCall(GroupKeep(group, region, mirrored));
+  int found = outcome == FOUND;
+
   PetscCall(GroupsShare(group, modes));
   PetscCallMPI(MPI_Bcast(&found, 1, MPI_INT, 0, plan->comm));
   *complete = found;

@@ -123,6 +123,42 @@ PetscErrorCode GroupDestroy(Group *group, PetscErrorCode failure)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool SharesErrors(const Group *group)
+{
+  return group->plan->slepc.any && group->plan->groups > 1;
+}
+
+PetscErrorCode GroupsBeginWork(Group *group)
+{
+  PetscFunctionBeginUser;
+  if (SharesErrors(group)) PetscCall(PetscPushErrorHandler(KeepMessage, group->message));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A rank that has failed in a group of several does not wait, since the others there may be waiting for it. */
+PetscErrorCode GroupsEndWork(Group *group, PetscErrorCode failure)
+{
+  struct {
+    int code, rank;
+  } worst = {(int)failure, 0};
+  int size;
+
+  PetscFunctionBeginUser;
+  if (!SharesErrors(group)) {
+    PetscCall(failure);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscPopErrorHandler());
+  PetscCallMPI(MPI_Comm_size(group->comm, &size));
+  if (!failure || size == 1) {
+    PetscCallMPI(MPI_Comm_rank(group->plan->comm, &worst.rank));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_2INT, MPI_MAXLOC, group->plan->comm));
+    if (worst.code) PetscCallMPI(MPI_Bcast(group->message, MAX_MESSAGE, MPI_CHAR, worst.rank, group->plan->comm));
+  }
+  PetscCheck(!worst.code, PETSC_COMM_SELF, (PetscErrorCode)worst.code, "%s", group->message);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* How much each rank of comm brings, and where it goes. The caller frees both by PetscFree2(). */
 static PetscErrorCode GatherCounts(MPI_Comm comm, int mine, int **counts, int **offsets, int *total)
 {

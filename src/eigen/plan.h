@@ -1,6 +1,7 @@
 /* One computation of eigenvalues on one grid, and how the ranks share it. */
 #pragma once
 
+#include "base/catch.h"
 #include "base/monitor.h"
 #include "eigen/krylov.h"
 #include "evans/roots.h"
@@ -50,6 +51,7 @@ typedef struct {
   int void_count;
   Disc *voids; /* in which its searches have shown that there is no eigenvalue */
   int slices;  /* solved so far */
+  char message[MAX_MESSAGE];
 } Group;
 
 PetscErrorCode GroupCreate(const SlicePlan *plan, Group *group); /* collective on the plan; the others on the group */
@@ -57,6 +59,11 @@ PetscErrorCode GroupStart(Group *group);
 /* failure is that of the group's work, and is passed on. A group of several ranks is then left as it is, since the
  * others may not have failed. */
 PetscErrorCode GroupDestroy(Group *group, PetscErrorCode failure);
+
+/* Around work in which the groups do not talk. SLEPc refuses a user's option only where it runs; this gives every rank
+ * that error, with its message. Collective on the plan. */
+PetscErrorCode GroupsBeginWork(Group *group);
+PetscErrorCode GroupsEndWork(Group *group, PetscErrorCode failure);
 
 /* Adds the last run's pairs in the box to what is found, and stores their eigenvectors on the leader if the plan wants
  * them. mirrored: they come with their conjugates, and only the upper ones are kept. */

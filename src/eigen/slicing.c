@@ -89,7 +89,7 @@ static PetscErrorCode Merge(Modes *modes, double overlap)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Lowers *failure to the least frequency of the tiles that failed in any group. */
+/* Lowers *failure to the least frequency of the tiles that failed in this group. */
 static PetscErrorCode SolveTiles(Group *group, const Tiles *tiles, double *failure)
 {
   const SlicePlan *plan = group->plan;
@@ -107,7 +107,6 @@ static PetscErrorCode SolveTiles(Group *group, const Tiles *tiles, double *failu
     for (int j = k; j < tiles->count; j++) *failure = fmin(*failure, LeastFrequency(tiles->box[j]));
     break;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, failure, 1, MPI_DOUBLE, MPI_MIN, plan->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,7 +146,9 @@ static PetscErrorCode Slice(Group *group, Tiles *tiles, Box strip, Box region, i
 
     PetscCall(LayTiles(plan, stretch, region, tiles));
     if (!plan->complex_shifts) modes->count = 0; /* the one tile starts from the axis again */
-    PetscCall(SolveTiles(group, tiles, &failure));
+    PetscCall(GroupsBeginWork(group));
+    PetscCall(GroupsEndWork(group, SolveTiles(group, tiles, &failure)));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &failure, 1, MPI_DOUBLE, MPI_MIN, plan->comm));
     PetscCall(GroupsShare(group, modes));
     PetscCall(Merge(modes, SliceOverlap(scales)));
     found = CountFound(&search, modes);

@@ -1,9 +1,9 @@
 /* Reads name=from:to:count, and numbers the points of a grid. */
 #include "study/plan.h"
 
+#include "base/catch.h"
 #include "base/hash.h"
 #include "input/text.h"
-#include "study/catch.h"
 
 enum { MAX_TEXT = 1024 };
 

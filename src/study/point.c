@@ -3,10 +3,10 @@
 
 #include <stdarg.h>
 
+#include "base/catch.h"
 #include "base/interrupt.h"
 #include "input/text.h"
 #include "stability/stability.h"
-#include "study/catch.h"
 #include "study/critical.h"
 
 typedef struct {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/box.h"
+#include "base/catch.h"
 #include "model/problem.h"
-#include "study/catch.h"
 
 typedef struct {
   Complex s, slope; /* the slope is NaN if it is not known, and that of the mean for a multiple root */

@@ -1,4 +1,4 @@
-/* Errors that a study reports in its own way. */
+/* Errors that their caller reports in its own way. */
 #pragma once
 
 #include "base/base.h"
