@@ -81,3 +81,11 @@ def test_a_root_where_the_shares_of_two_ranks_meet(sbpspec):
     top = meeting / ((1 - 0.0173) / 2) - 0.0618 * spacing
     r = sbpspec(*DAMPED, "-rg_interval_endpoints", f"-1,0,0.5,{top!r}", "-eps_nev", 200, ranks=2)
     assert values(r) == pytest.approx([damped(n) for n in range(1, 31)], abs=1e-9)
+
+
+@pytest.mark.parametrize("b, c", [(50, -50), (50, 50)])
+def test_a_closed_form_far_up_the_axis(sbpspec, b, c):
+    """s^2 = b c - (n pi / 2)^2, so that the coupling moves the n-th frequency far from n spacings."""
+    exact = np.sqrt(b * c - (np.arange(1, 200) * np.pi / 2) ** 2 + 0j)
+    result = sbpspec("-b", b, "-c", c, "-task", "roots", "-eps_nev", 6, "-eps_target", "60i")
+    assert values(result) == pytest.approx(exact[np.argsort(abs(exact - 60j))[:6]], abs=1e-10)

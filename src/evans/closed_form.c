@@ -84,6 +84,7 @@ static PetscErrorCode AddWithin(Roots *roots, Root root, double from, double to)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The first n is that whose frequency is about from, which the coupling moves in case 2. */
 PetscErrorCode ClosedFormRoots(const Scales *scales, double from, double to, Roots *roots)
 {
   const ClosedForm form = ClosedFormOf(scales);
@@ -91,7 +92,10 @@ PetscErrorCode ClosedFormRoots(const Scales *scales, double from, double to, Roo
   PetscFunctionBeginUser;
   roots->complex_data = !scales->network->real;
   if (form == NO_EIGENVALUES) PetscFunctionReturn(PETSC_SUCCESS);
-  for (long n = (long)fmax(0, from / scales->spacing - 1);; n++) {
+  const Complex *B = scales->segments->coupling;
+  const double cutoff = form == CONSTANT_COUPLING && from > 0 ? sqrt(fmax(0, from * from + creal(B[1] * B[2]))) : from;
+
+  for (long n = (long)fmax(0, cutoff / scales->spacing - 1);; n++) {
     const Root root = form == UNCOUPLED_WAVES ? Uncoupled(scales, (double)n) : Coupled(scales, (double)n, 1);
 
     if (!(cimag(root.s) < to + scales->spacing)) break;
