@@ -104,25 +104,22 @@ void SbpStudyInterrupt(SbpStudy study)
   if (study) study->interrupted = true;
 }
 
-/* Does work that varies the parameters, and gives them back their values, after an error too. */
+/* Does work that varies the parameters, and gives them back their values and definitions, after an error too. */
 static PetscErrorCode KeepingParameters(SbpStudy study, PetscErrorCode (*work)(SbpStudy))
 {
   const Plan *plan = &study->plan;
   const int count = plan->sweeps + plan->critical;
   const char *names[PLAN_MAX_SWEEPS + 1];
-  double values[PLAN_MAX_SWEEPS + 1], now;
+  ParameterState states[PLAN_MAX_SWEEPS + 1];
 
   PetscFunctionBeginUser;
   for (int i = 0; i < count; i++) {
     names[i] = i < plan->sweeps ? plan->sweep[i].name : plan->bracket.name;
-    PetscCall(ProblemGetParameter(study->problem, names[i], &values[i]));
+    PetscCall(ProblemSaveParameter(study->problem, names[i], &states[i]));
   }
   const PetscErrorCode error = work(study);
 
-  for (int i = 0; i < count; i++) {
-    PetscCall(ProblemGetParameter(study->problem, names[i], &now));
-    if (now != values[i]) PetscCall(ProblemSetParameter(study->problem, names[i], values[i]));
-  }
+  for (int i = 0; i < count; i++) PetscCall(ProblemRestoreParameter(study->problem, names[i], &states[i]));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,7 @@
 
 static const char options[] =
     "-N 3 -L 0 -eps_nev -1 -eps_ncv 1 -eps_type none -sweep bad -max_frequency -1 " /* which no object may read */
-    "-one_L 1 -one_R0 0.5 -one_define k=2 -one_a k -one_eps_nev 3 -one_N 200*k -one_p 4 -one_eps_target 1+6i "
+    "-one_L 1 -one_R0 0.5 -one_define k=2,m=2*k -one_a k -one_eps_nev 3 -one_N 200*k -one_p 4 -one_eps_target 1+6i "
     "-one_sweep k=0:2:3 -one_eps_ncv 20 "
     "-two_L 4 -two_R0 0.25 -two_eps_nev 7 -two_dissipation 1 -two_max_frequency 50 -two_critical R0=0.5:2 "
     "-other_eps_nev 1 -other_dissipation 1";
@@ -166,6 +166,22 @@ static PetscErrorCode TestSweep(SbpProblem problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode TestSweepKeepsDefinition(SbpProblem problem)
+{
+  SbpStudy study;
+  double value;
+
+  PetscFunctionBeginUser;
+  PetscCall(SbpStudyCreate(problem, &study));
+  PetscCall(SbpStudyAddSweep(study, "m", 0, 1, 2));
+  PetscCall(SbpStudySolve(study));
+  PetscCall(SbpStudyDestroy(&study));
+  PetscCall(SbpProblemSetParameter(problem, "k", 3));
+  PetscCall(SbpProblemGetParameter(problem, "m", &value));
+  Expect(value == 6, "m = 2 k is %g after a sweep of m", value);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TestCritical(SbpProblem problem)
 {
   double value, uncertainty, window;
@@ -218,6 +234,7 @@ int main(int argc, char **argv)
   PetscCall(PetscFPTrapPop());
   PetscCall(TestStability(one));
   PetscCall(TestSweep(one));
+  PetscCall(TestSweepKeepsDefinition(one));
   PetscCall(SbpProblemDestroy(&one));
   PetscCall(SbpProblemDestroy(&two));
   Expect(edits == 0, "the options database was edited %d times", edits);
