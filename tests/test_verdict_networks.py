@@ -122,6 +122,73 @@ def test_commensurate_times_decide(sbpspec):
     assert free["verdict"] == "unstable" and free["growth_rate"] == pytest.approx(rate, abs=1e-9)
 
 
+def recurrence(roots):
+    """w(t) is a sum of w(t - k), whose characteristic polynomial has these roots: the eigenvalues are their logs."""
+    terms = (f"({c:.17g})*w(1, t - {k})" if k else f"({c:.17g})*w(1)" for k, c in enumerate(-np.poly(roots)[1:].real))
+    return "fields w on 0 .. 1; w_t + w_x = 0; w(0) = " + " + ".join(terms)
+
+
+@pytest.mark.parametrize("roots, name", [([-1, -1, 0.3], "neutral"), ([1j, 1j, -1j, -1j, 0.4], "neutral"),
+                                         ([0.9] * 3 + [0.2], "stable"), ([1.01] * 3 + [0.9, -0.8], "unstable")])
+def test_multiple_zeros_of_the_limit(sbpspec, roots, name):
+    found = verdict(sbpspec, "-equations", recurrence(roots))
+    rate = np.log(max(np.abs(roots)))
+    assert found["verdict"] == name and rate - 1e-3 <= found["growth_rate"] <= rate + 1e-7
+    assert rate - 1e-7 <= found["growth_rate_bound"] <= rate + 1e-3
+
+
+def test_a_double_root_at_high_frequency_knows_its_error(sbpspec):
+    rows = sbpspec("-equations", recurrence([1j, 1j, -1j, -1j, 0.4]), "-task", "roots", "-eps_nev", 24,
+                   "-eps_target", "13438i", "-rg_interval_endpoints", "-0.5,0.5,0,1e5").rows
+    assert len(rows) >= 24 and all(abs(row["re"]) <= row["error"] < 1e-3 for row in rows)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_resonance_far_above_the_low_modes(sbpspec, seed):
+    """The reflection passes 1 only at the top of its peak, which is many spacings wide. The low modes decay."""
+    rng = np.random.default_rng(seed)
+    width, angle = 10 ** rng.uniform(2, 3), rng.uniform(0.3, 2.8)
+    pole, residue = -width + 3000j, width * np.exp(1j * angle)
+    scale = 1.001 / np.abs(1 + residue / (1j * (3000 + width * np.linspace(-20, 20, 40001)) - pole)).max()
+    found = verdict(sbpspec, "-equations", f"fields w on 0 .. 1; scalars y, z; w_t + w_x = 0; y_t = -1e-4*y; "
+                    f"z_t = (3000*i - {width})*z + w(1); w(0) = {scale}*(w(1) + {width}*exp({angle}*i)*z)")
+    s = complex(found["growth_rate"], found["frequency"])
+    assert found["verdict"] == "unstable" and s.real == pytest.approx(np.log(1.001), abs=2e-4)
+    assert scale * (1 + residue / (s - pole)) * np.exp(-s) == pytest.approx(1, abs=1e-8)
+
+
+def test_a_defective_essential_spectrum_does_not_grow_by_round_off(sbpspec):
+    found = verdict(sbpspec, "-equations", "fields u, v, w on 0 .. 1; k = 0.3 + x; u_t = k*(0.3*u - 0.09*v); "
+                    "v_t = k*(u - 0.3*v); w_t + w_x = 0; w(0) = 0")
+    assert found["verdict"] == "neutral"
+
+
+@pytest.mark.parametrize("fields, rate", [
+    ("u_t = (x + 1000*i*(x - 0.503))*u; v_t = -v", 0.504),
+    ("k = 1000*(x - 0.503); u_t = x*u + k*v; v_t = x*v - k*u", 0.504)], ids=["complex", "real"])
+def test_the_essential_spectrum_crosses_a_narrow_band(sbpspec, fields, rate):
+    found = verdict(sbpspec, "-equations", f"fields u, v, w on 0 .. 1; {fields}; w_t + w_x = 0; w(0) = 0",
+                    "-max_frequency", 1)
+    assert_leader(found, "unstable", rate + 1j)
+
+
+@pytest.mark.slow
+def test_a_passive_problem_with_an_undamped_mode_above_the_window(sbpspec):
+    found = verdict(sbpspec, "-equations", "fields p, u on 0 .. 1; scalars a, b; p_t + u_x = 0; u_t + p_x = 0; "
+                    "p(0) = 0; p(1) = 0.5*u(1); a_t = 1e6*b; b_t = -1e6*a")
+    assert_leader(found, "neutral", 1e6j)
+
+
+@pytest.mark.slow
+def test_a_bound_of_zero_alone_is_not_stable(sbpspec):
+    """Two branches trap a mode wherever both have a node at the fork. They nearly do at ever higher frequencies."""
+    lines = [f"fields p{k}, u{k} on 0 .. {L}; p{k}_t + u{k}_x = 0; u{k}_t + p{k}_x = 0"
+             for k, L in enumerate((1.0007, 1.0341, 0.9372))]
+    found = verdict(sbpspec, "-equations", "; ".join(lines) + "; p0(1.0007) = 0.5*u0(1.0007); p1(0) = p0(0); "
+                    "p2(0) = p0(0); u0(0) + u1(0) + u2(0) = 0; u1(1.0341) = 0; u2(0.9372) = 0")
+    assert (found["verdict"], found["growth_rate_bound"]) == ("neutral", 0) and "arbitrarily near" in found["reason"]
+
+
 def test_waves_of_one_speed_share_their_phase(sbpspec):
     """The two reflections multiply to diag(0.5, 0.3), by a cancellation that waves of unrelated speeds would undo."""
     found = verdict(sbpspec, "-L", 1, "-system_A", "-1,0,0,0;0,-1,0,0;0,0,sqrt(2),0;0,0,0,sqrt(3)", "-system_B",

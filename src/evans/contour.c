@@ -7,18 +7,10 @@ static const double FIRST_STEP = 0.25;
 static const double LONGEST_STEP = 3;      /* in Im s: half a spacing of the eigenvalues */
 static const double DELICATE_STEP = 0.02;  /* a shorter one is close to a zero, which the coarse mesh would misplace */
 static const double SHORTEST_STEP = 1e-10; /* the accuracy of the fine mesh: the path has met a zero */
-/* How far log D may land from its prediction, well short of the pi that would hide a turn; and what a step aims at. */
-static const double MAX_MISS = 0.4, AIMED_MISS = 0.25;
 /* An oscillation that is strong enough to add a turn would hardly leave so small a miss, step after step. */
 static const double QUIET_MISS = 0.1;
 /* A long step is taken back if it lands where echoes last so many times longer than it allows for. */
 static const double ECHO_LEEWAY = 1.5;
-
-/* The branch of a logarithm that is nearest to a guess. */
-static Complex Unwrap(Complex logarithm, Complex guess)
-{
-  return logarithm - 2 * M_PI * I * round(cimag(logarithm - guess) / (2 * M_PI));
-}
 
 /* A walk along a path, with log D and its slope in the distance t. */
 typedef struct {
@@ -81,7 +73,7 @@ PetscErrorCode TracePath(Evans *evans, Grade grade, Complex from, Complex to, Pa
 
     PetscCall(EvansLog(evans, from + (walk.t + h) * direction, delicate ? PetscMax(grade, FINE) : grade, &value));
     if (isnan(creal(value)) || h < shortest) PetscFunctionReturn(PETSC_SUCCESS);
-    value = Unwrap(value, guess);
+    value = NearestBranch(value, guess);
     const double miss = Modulus(value - guess);
 
     const bool heard = h > longest && h * evans->echo_time > ECHO_LEEWAY * longest / unit;
@@ -114,7 +106,7 @@ static double PowerSums(int count, Complex samples[CIRCLE_POINTS + 1], Complex s
   for (int j = 0; j <= CIRCLE_POINTS; j++) {
     samples[j] -= 2 * M_PI * I * count * j / CIRCLE_POINTS;
     if (j == 0) continue;
-    samples[j] = Unwrap(samples[j], samples[j - 1] + slope);
+    samples[j] = NearestBranch(samples[j], samples[j - 1] + slope);
     if (!(cabs(samples[j] - samples[j - 1] - slope) < 1)) return NAN;
     slope = samples[j] - samples[j - 1];
   }

@@ -4,6 +4,15 @@
 
 #include "evans/determinant.h"
 
+/* How far log D may land from its prediction, well short of the pi that would hide a turn; and what a step aims at. */
+static const double MAX_MISS = 0.4, AIMED_MISS = 0.25;
+
+/* The branch of a logarithm that is nearest to a guess. */
+static inline Complex NearestBranch(Complex logarithm, Complex guess)
+{
+  return logarithm - 2 * M_PI * I * round(cimag(logarithm - guess) / (2 * M_PI));
+}
+
 /* The integrals for k = 0, 1, 2 along a path. The first is exact, the others are rough; NaN if the path met a zero. */
 typedef struct {
   Complex moment[3];

@@ -5,12 +5,17 @@
 /* Each keeps two thirds of the bracket. Next to a smooth maximum the error is the square of what is left, 1e-14. */
 enum { TERNARY_STEPS = 40 };
 
+/* Of an entry of the coupling, as its series gives it. */
+static const double ROUND_OFF = 32 * DBL_EPSILON;
+
 /* The margin holds what a grid makes of the essential spectrum. It is this part of an e-fold in a cycle, and this part
  * of the spectrum's extent. */
 static const double MARGIN_IN_EFOLDS = 0.1, MARGIN_OF_EXTENT = 0.03;
 
-/* The eigenvalues at x of the zero speeds' block; with loop, of those in loops. */
-static PetscErrorCode BlockEigenvalues(const Segment *segment, const int loop[], double x, int *count, Complex values[])
+/* The eigenvalues at x of the zero speeds' block; with loop, of those in loops. Each entry is first changed by the
+ * relative amount blur, in a direction without pattern. */
+static PetscErrorCode BlockEigenvalues(const Segment *segment, const int loop[], double x, double blur, int *count,
+                                       Complex values[])
 {
   Complex coupling[MAX_ENTRIES], block[MAX_ENTRIES];
   int index[MAX_WAVES], n = 0;
@@ -20,6 +25,7 @@ static PetscErrorCode BlockEigenvalues(const Segment *segment, const int loop[],
   for (int i = 0; i < segment->m; i++)
     if (!segment->direction[i] && (!loop || loop[segment->port + i] >= 0)) index[n++] = i;
   for (int e = 0; e < n * n; e++) block[e] = coupling[index[e / n] * segment->m + index[e % n]];
+  for (int e = 0; e < n * n && blur > 0; e++) block[e] *= 1 + blur * cexp(I * (e + 1.0) * (e + 1.0));
   const double noise = 8 * DBL_EPSILON * DenseLargest(2 * n * n, (const double *)block);
 
   PetscCall(SmallEigenvalues(n, block, values));
@@ -34,6 +40,8 @@ typedef struct {
   double max_frequency;
   Box box;
   Complex leader;
+  const Segment *segment; /* and x, where the leader is */
+  double x;
 } Extent;
 
 /* Widens the extent by the eigenvalues at x; *rightmost is their largest real part. Of equal real parts, the lowest
@@ -44,13 +52,17 @@ static PetscErrorCode Include(Extent *extent, const Segment *segment, double x, 
   int count;
 
   PetscFunctionBeginUser;
-  PetscCall(BlockEigenvalues(segment, extent->loop, x, &count, values));
+  PetscCall(BlockEigenvalues(segment, extent->loop, x, 0, &count, values));
   *rightmost = -INFINITY;
   for (int i = 0; i < count; i++) {
     const double ahead = creal(values[i]) - creal(extent->leader);
 
     if (!(fabs(cimag(values[i])) <= extent->max_frequency)) continue;
-    if (ahead > 0 || (ahead == 0 && fabs(cimag(values[i])) < fabs(cimag(extent->leader)))) extent->leader = values[i];
+    if (ahead > 0 || (ahead == 0 && fabs(cimag(values[i])) < fabs(cimag(extent->leader)))) {
+      extent->leader = values[i];
+      extent->segment = segment;
+      extent->x = x;
+    }
     extent->box = BoxWith(extent->box, values[i]);
     *rightmost = fmax(*rightmost, creal(values[i]));
   }
@@ -72,6 +84,70 @@ static PetscErrorCode Sharpen(Extent *extent, const Segment *segment, double a, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The least frequency among the eigenvalues at x that are to the right of the floor. */
+static PetscErrorCode LeastFrequency(const Extent *extent, const Segment *segment, double floor, double x,
+                                     double *least)
+{
+  Complex values[MAX_WAVES];
+  int count;
+
+  PetscFunctionBeginUser;
+  PetscCall(BlockEigenvalues(segment, extent->loop, x, 0, &count, values));
+  *least = INFINITY;
+  for (int i = 0; i < count; i++)
+    if (creal(values[i]) > floor) *least = fmin(*least, fabs(cimag(values[i])));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where the frequency has a minimum between a and b, finds the stretch on which it is in the band, and includes it. */
+static PetscErrorCode IncludeDip(Extent *extent, const Segment *segment, double floor, double a, double b)
+{
+  double outside[2] = {a, b}, inside[2] = {a, b}, lower = INFINITY, upper, rate;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < 2 * TERNARY_STEPS && lower > extent->max_frequency; k++) {
+    const double third = (b - a) / 3;
+
+    inside[0] = inside[1] = a + third;
+    PetscCall(LeastFrequency(extent, segment, floor, a + third, &lower));
+    PetscCall(LeastFrequency(extent, segment, floor, b - third, &upper));
+    if (lower > upper) a += third;
+    else b -= third;
+  }
+  if (lower > extent->max_frequency) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int side = 0; side < 2; side++) {
+    for (int k = 0; k < DBL_MANT_DIG; k++) {
+      const double middle = (inside[side] + outside[side]) / 2;
+
+      PetscCall(LeastFrequency(extent, segment, floor, middle, &lower));
+      (lower <= extent->max_frequency ? inside : outside)[side] = middle;
+    }
+    PetscCall(Include(extent, segment, inside[side], &rate));
+  }
+  PetscCall(Sharpen(extent, segment, inside[0], inside[1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A part of the essential spectrum may cross a narrow band between two samples. */
+static PetscErrorCode IncludeCrossings(Extent *extent, const SegmentScales *samples)
+{
+  const double floor = creal(extent->leader);
+  double before = INFINITY, at, after;
+
+  PetscFunctionBeginUser;
+  PetscCall(LeastFrequency(extent, samples->segment, floor, samples->x[0], &at));
+  for (int k = 0; k < samples->samples; k++) {
+    const int last = PetscMax(k - 1, 0), next = PetscMin(k + 1, samples->samples - 1);
+
+    PetscCall(LeastFrequency(extent, samples->segment, floor, samples->x[next], &after));
+    if (at < before && at <= after)
+      PetscCall(IncludeDip(extent, samples->segment, floor, samples->x[last], samples->x[next]));
+    before = at;
+    at = after;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static bool HasZeroSpeed(const Segment *segment)
 {
   for (int i = 0; i < segment->m; i++)
@@ -84,7 +160,7 @@ static bool HasZeroSpeed(const Segment *segment)
 static PetscErrorCode MeasureExtent(const Scales *scales, const int loop[], double max_frequency, Extent *extent)
 {
   PetscFunctionBeginUser;
-  *extent = (Extent){loop, max_frequency, EMPTY_BOX, -INFINITY};
+  *extent = (Extent){.loop = loop, .max_frequency = max_frequency, .box = EMPTY_BOX, .leader = -INFINITY};
   for (const SegmentScales *samples = scales->segments; samples < scales->segments + scales->network->count;
        samples++) {
     double *rate;
@@ -101,8 +177,22 @@ static PetscErrorCode MeasureExtent(const Scales *scales, const int loop[], doub
         PetscCall(Sharpen(extent, samples->segment, samples->x[before], samples->x[after]));
     }
     PetscCall(PetscFree(rate));
+    if (isfinite(max_frequency)) PetscCall(IncludeCrossings(extent, samples));
   }
   if (scales->network->real) extent->leader = CMPLX(creal(extent->leader), fabs(cimag(extent->leader)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Its error is how far round-off moves it: for a defective eigenvalue, a root of the round-off. */
+static PetscErrorCode LeaderOf(const Extent *extent, Root *leader)
+{
+  Complex values[MAX_WAVES];
+  int count = 0;
+
+  PetscFunctionBeginUser;
+  *leader = (Root){extent->leader, extent->segment ? INFINITY : 0};
+  if (extent->segment) PetscCall(BlockEigenvalues(extent->segment, extent->loop, extent->x, ROUND_OFF, &count, values));
+  for (int i = 0; i < count; i++) leader->error = fmin(leader->error, 2 * cabs(values[i] - leader->s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,11 +231,11 @@ static PetscErrorCode ListSingularities(Scales *scales, const Channels *channels
   int count;
 
   PetscFunctionBeginUser;
-  PetscCall(BlockEigenvalues(samples->segment, scales->loop, x[1], &count, near));
+  PetscCall(BlockEigenvalues(samples->segment, scales->loop, x[1], 0, &count, near));
   for (int k = 0; k < samples->samples; k++) {
     const double width = (x[PetscMin(k + 1, samples->samples - 1)] - x[PetscMax(k - 1, 0)]) / 2;
 
-    PetscCall(BlockEigenvalues(samples->segment, scales->loop, x[k], &count, values));
+    PetscCall(BlockEigenvalues(samples->segment, scales->loop, x[k], 0, &count, values));
     for (int i = 0; i < count; i++) {
       double reach = INFINITY;
 
@@ -172,7 +262,7 @@ PetscErrorCode FindEssentialSpectrum(Scales *scales)
   PetscCall(MeasureExtent(scales, NULL, INFINITY, &extent));
   scales->continuous = extent.box.left <= extent.box.right;
   scales->continuum = scales->network->real ? Mirrored(extent.box) : extent.box;
-  scales->continuum_frequency = cimag(extent.leader);
+  PetscCall(LeaderOf(&extent, &scales->continuum_leader));
   for (const Channels *channels = scales->loops.channels; channels < scales->loops.channels + scales->loops.segments;
        channels++)
     if (channels->all > channels->count) PetscCall(ListSingularities(scales, channels));
@@ -182,13 +272,15 @@ PetscErrorCode FindEssentialSpectrum(Scales *scales)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode EssentialLeader(const Scales *scales, double max_frequency, Complex *leader)
+PetscErrorCode EssentialLeader(const Scales *scales, double max_frequency, Root *leader)
 {
-  Extent extent = {.leader = CMPLX(scales->continuum.right, scales->continuum_frequency)};
+  Extent extent;
 
   PetscFunctionBeginUser;
-  if (fabs(scales->continuum_frequency) > max_frequency) PetscCall(MeasureExtent(scales, NULL, max_frequency, &extent));
-  *leader = extent.leader;
+  *leader = scales->continuum_leader;
+  if (fabs(cimag(leader->s)) <= max_frequency) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeasureExtent(scales, NULL, max_frequency, &extent));
+  PetscCall(LeaderOf(&extent, leader));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

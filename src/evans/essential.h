@@ -1,13 +1,14 @@
 /* The essential spectrum of the zero speeds, and how near to it the determinant can be followed. */
 #pragma once
 
+#include "evans/roots.h"
 #include "evans/scales.h"
 
 /* Fills the last fields of the scales. */
 PetscErrorCode FindEssentialSpectrum(Scales *scales);
 
 /* The largest real part of the essential spectrum within |Im s| <= max_frequency, as a point; -INFINITY if none. */
-PetscErrorCode EssentialLeader(const Scales *scales, double max_frequency, Complex *leader);
+PetscErrorCode EssentialLeader(const Scales *scales, double max_frequency, Root *leader);
 
 /* The least box, symmetric about the real axis, that holds the singularities. */
 Box SingularityBox(const Scales *scales);

@@ -1,8 +1,8 @@
 /* What the grid-free methods need to know of a network: its time scales, its loops, and samples of its segments. */
 #pragma once
 
-#include "base/box.h"
 #include "evans/loops.h"
+#include "evans/roots.h"
 
 /* An eigenvalue of P_ZZ at a sample, in a loop. The determinant is singular there. */
 typedef struct {
@@ -35,7 +35,7 @@ typedef struct {
   /* Zero speeds have an essential spectrum: the eigenvalues of their block of the coupling, over all x. */
   bool continuous;
   Box continuum;
-  double continuum_frequency; /* where it reaches farthest to the right */
+  Root continuum_leader; /* where it reaches farthest to the right */
   int singularity_count;
   Singularity *singularities;
 } Scales;

@@ -1,13 +1,18 @@
 #include "stability/difference.h"
 
+#include "evans/contour.h"
 #include "evans/graph.h"
 #include "evans/mixing.h"
 
 /* In e-folds of a cycle. */
 static const double LONGEST_STEP = 2;   /* beyond which an exponential is nothing like its tangent */
 static const double CONVERGED = 1e-8;   /* the last step; Newton's method leaves its square */
+static const double STALLED = 0.02;     /* such steps circle about a zero of multiplicity 3 or more */
 static const double OFF_ZERO = 1e-11;   /* keeps the matrix from being singular to the last bit */
 static const double LEAST_RISE = 1e-14; /* round-off */
+
+/* Of an entry of the matrix, with room for the multiplicity of a zero, by which its first-order error is too small. */
+static const double ROUND_OFF = 8 * DBL_EPSILON;
 
 enum { MAX_NEWTON_STEPS = 40, MAX_ASCENT_STEPS = 200, MAX_BACKTRACKS = 12 };
 
@@ -41,7 +46,7 @@ PetscErrorCode DifferenceCreate(const Scales *scales, Difference *difference)
   bool *on_cycle;
 
   PetscFunctionBeginUser;
-  *difference = (Difference){.n = n, .time = loops->time};
+  *difference = (Difference){.n = n, .time = loops->time, .stalled = -INFINITY};
   PetscCall(PetscCalloc5(n, &difference->component, n, &difference->gain, n, &difference->right, n, &difference->left,
                          n, &difference->next));
   PetscCall(PetscCalloc2(n * MAX_WAVES, &U, n, &on_cycle));
@@ -100,6 +105,46 @@ PetscErrorCode DifferenceMatrix(Difference *difference, Complex s, const double 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Factors M - I, and gives a logarithm of its determinant. */
+static PetscErrorCode LogDeterminant(Difference *d, Complex s, const double shift[], Complex *logarithm)
+{
+  PetscFunctionBeginUser;
+  PetscCall(DifferenceMatrix(d, s, shift));
+  for (int i = 0; i < d->n; i++) PetscCall(EntriesAdd(&d->matrix, i, i, -1));
+  PetscCall(Factor(&d->factors, &d->matrix, PIVOT_BY_SIZE, logarithm));
+  d->work += 2 * d->n + d->factors.products / 4;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The argument principle: far to the right the determinant is constant, and the two ends of a period cancel. For real
+ * data half a period has half the turns. A step is taken if the logarithm lands near where its slope pointed. */
+PetscErrorCode DifferenceCount(Difference *difference, bool real, double rate, int *count)
+{
+  const double length = difference->phases.period / (1 + real), longest = LONGEST_STEP / difference->round_trip;
+  Complex start, value, next, slope = 0;
+
+  PetscFunctionBeginUser;
+  *count = -1;
+  PetscCall(LogDeterminant(difference, rate, NULL, &start));
+  value = start;
+  for (double t = 0, step = longest / 4; t < length;) {
+    const double h = fmin(step, length - t);
+    const Complex guess = value + slope * h;
+
+    if (step < CONVERGED * longest) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(LogDeterminant(difference, CMPLX(rate, t + h), NULL, &next));
+    next = NearestBranch(next, guess);
+    step = h / 2;
+    if (!(Modulus(next - guess) <= MAX_MISS)) continue;
+    step = fmin(longest, h * fmin(2, sqrt(AIMED_MISS / Modulus(next - guess))));
+    slope = (next - value) / h;
+    value = next;
+    t = h < length - t ? t + h : length;
+  }
+  *count = PetscMax(-1, (int)round(cimag(start - value) * (1 + real) / (2 * M_PI)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Minus the derivative by s of an edge's entry. */
 static Complex EdgeSlope(const Difference *difference, const Entry *entry)
 {
@@ -124,17 +169,17 @@ static void InverseIteration(Difference *difference, bool transpose, Complex x[]
 
 /* Two-sided Rayleigh functional iteration (Schreiber, thesis, TU Berlin, 2008). gradient, which may be NULL, gets the
  * derivatives of Re s by the shifts. */
-static PetscErrorCode Iterate(Difference *d, const double shift[], double floor, Complex *s, double gradient[])
+static PetscErrorCode Iterate(Difference *d, const double shift[], double floor, Root *zero, double gradient[])
 {
+  Complex *s = &zero->s;
+
   PetscFunctionBeginUser;
   for (int k = 0; k < MAX_NEWTON_STEPS; k++) {
     Complex logarithm, value = 0, slope = 0;
+    double size = 0;
 
     *s += OFF_ZERO * d->unit;
-    PetscCall(DifferenceMatrix(d, *s, shift));
-    for (int i = 0; i < d->n; i++) PetscCall(EntriesAdd(&d->matrix, i, i, -1));
-    PetscCall(Factor(&d->factors, &d->matrix, PIVOT_BY_SIZE, &logarithm));
-    d->work += 2 * d->n + d->factors.products / 4;
+    PetscCall(LogDeterminant(d, *s, shift, &logarithm));
     if (!isfinite(creal(logarithm))) break;
     InverseIteration(d, false, d->right);
     InverseIteration(d, true, d->left);
@@ -143,12 +188,15 @@ static PetscErrorCode Iterate(Difference *d, const double shift[], double floor,
       const Complex ends = d->left[entry->row] * d->right[entry->column];
 
       value += ends * entry->value;
+      size += Size(ends * entry->value);
       if (e < d->edges.count) slope += ends * EdgeSlope(d, entry);
     }
     const double length = Modulus(value / slope) / d->unit;
 
+    zero->error = ROUND_OFF * size / Modulus(slope);
     *s += value / slope * fmin(1, LONGEST_STEP / length);
     if (isnan(length) || (k > 1 && creal(*s) + 3 * length * d->unit < floor)) break;
+    if (k == MAX_NEWTON_STEPS - 1 && length < STALLED) d->stalled = fmax(d->stalled, creal(*s));
     if (length > CONVERGED || k == 0) continue;
     for (int c = 0; gradient && c < d->phases.rank; c++) gradient[c] = 0;
     for (int e = 0; gradient && e < d->edges.count; e++) {
@@ -165,11 +213,11 @@ static PetscErrorCode Iterate(Difference *d, const double shift[], double floor,
 }
 
 /* The vectors start with phases that follow no pattern of the network. */
-PetscErrorCode DifferenceZero(Difference *difference, double floor, Complex *s)
+PetscErrorCode DifferenceZero(Difference *difference, double floor, Root *zero)
 {
   PetscFunctionBeginUser;
   for (int i = 0; i < difference->n; i++) difference->right[i] = difference->left[i] = cexp(I * (i + 1.0) * (i + 1.0));
-  PetscCall(Iterate(difference, NULL, floor, s, NULL));
+  PetscCall(Iterate(difference, NULL, floor, zero, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -191,7 +239,7 @@ static void UpdateInverse(int r, const double step[], const double change[], dou
           ((1 + weighted / curvature) * step[i] * step[j] - image[i] * step[j] - step[i] * image[j]) / curvature;
 }
 
-PetscErrorCode DifferenceAscend(Difference *difference, Complex s, double budget, double *rate)
+PetscErrorCode DifferenceAscend(Difference *difference, double budget, Root *zero)
 {
   const int r = difference->phases.rank;
   double *H, *shift, *trial, *step, *gradient, *change, *longest;
@@ -204,24 +252,25 @@ PetscErrorCode DifferenceAscend(Difference *difference, Complex s, double budget
     for (int p = 0; p < parts->count; p++)
       longest[parts->index[p]] = fmax(longest[parts->index[p]], fabs(parts->time[p]));
   for (int c = 0; c < r; c++) H[c * r + c] = difference->round_trip / Squared(longest[c]);
-  *rate = creal(s);
-  PetscCall(DifferenceZero(difference, -INFINITY, &s));
-  PetscCall(Iterate(difference, shift, -INFINITY, &s, gradient));
-  for (int k = 0; k < MAX_ASCENT_STEPS && difference->work < budget && !isnan(creal(s)); k++) {
+  Root at = *zero;
+
+  PetscCall(DifferenceZero(difference, -INFINITY, &at));
+  PetscCall(Iterate(difference, shift, -INFINITY, &at, gradient));
+  for (int k = 0; k < MAX_ASCENT_STEPS && difference->work < budget && !isnan(creal(at.s)); k++) {
     double length = 1, rise; /* no phase turns by more than a radian */
-    Complex next = NAN;
+    Root next = {NAN, 0};
 
     RealProduct(r, r, 1, H, gradient, step);
     RealProduct(1, r, 1, gradient, step, &rise);
     if (!(rise > LEAST_RISE * difference->unit)) break;
     for (int c = 0; c < r; c++) length = fmin(length, 1 / fabs(step[c] * longest[c]));
-    for (int tries = 0; tries < MAX_BACKTRACKS && !(creal(next) > creal(s)); tries++) {
+    for (int tries = 0; tries < MAX_BACKTRACKS && !(creal(next.s) > creal(at.s)); tries++) {
       for (int c = 0; c < r; c++) trial[c] = shift[c] + length * step[c];
       length /= 3;
-      next = s;
+      next = at;
       PetscCall(Iterate(difference, trial, -INFINITY, &next, change));
     }
-    if (!(creal(next) > creal(s))) break;
+    if (!(creal(next.s) > creal(at.s))) break;
     for (int c = 0; c < r; c++) {
       step[c] = trial[c] - shift[c];
       shift[c] = trial[c];
@@ -230,8 +279,8 @@ PetscErrorCode DifferenceAscend(Difference *difference, Complex s, double budget
     }
     UpdateInverse(r, step, change, H, trial);
     difference->work += r * r / 20.0;
-    s = next;
-    *rate = fmax(*rate, creal(s));
+    at = next;
+    if (creal(at.s) > creal(zero->s)) *zero = at;
   }
   PetscCall(PetscFree7(H, shift, trial, step, gradient, change, longest));
   PetscFunctionReturn(PETSC_SUCCESS);

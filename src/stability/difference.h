@@ -6,6 +6,7 @@
  * Its determinant is almost periodic in Im s, so that each of its zeros recurs at ever higher frequencies. */
 #pragma once
 
+#include "evans/roots.h"
 #include "evans/scales.h"
 #include "stability/phases.h"
 
@@ -21,7 +22,8 @@ typedef struct {
   Entries matrix; /* as last formed, with an entry for each edge first */
   Factors factors;
   Complex *right, *left, *next;
-  double work; /* as the determinant counts it */
+  double stalled; /* the largest real part at which an iteration has crept along, and found no zero */
+  double work;    /* as the determinant counts it */
 } Difference;
 
 PetscErrorCode DifferenceCreate(const Scales *scales, Difference *difference);
@@ -30,9 +32,13 @@ PetscErrorCode DifferenceDestroy(Difference *difference);
 /* Forms a matrix that is similar to M(s). shift, which may be NULL, is added to Im s for each independent time. */
 PetscErrorCode DifferenceMatrix(Difference *difference, Complex s, const double shift[]);
 
-/* Moves *s to a zero; NaN if it finds none, or only one that is clearly to the left of floor. */
-PetscErrorCode DifferenceZero(Difference *difference, double floor, Complex *s);
+/* The number of zeros in one period that lie to the right of the rate; -1 if they cannot be counted. */
+PetscErrorCode DifferenceCount(Difference *difference, bool real, double rate, int *count);
 
-/* The largest real part to which the zero s rises nearby, as the independent phases vary. It stops once the work passes
- * the budget. */
-PetscErrorCode DifferenceAscend(Difference *difference, Complex s, double budget, double *rate);
+/* Moves zero->s to a zero; NaN if it finds none, or only one that is clearly to the left of floor. Its error is what
+ * round-off does to it, which is much for a multiple zero. */
+PetscErrorCode DifferenceZero(Difference *difference, double floor, Root *zero);
+
+/* Moves a zero to the largest real part that it reaches nearby, as the independent phases vary. It stops once the work
+ * passes the budget. */
+PetscErrorCode DifferenceAscend(Difference *difference, double budget, Root *zero);

@@ -25,10 +25,11 @@ static const double MAX_DEPTH = 130;     /* beyond which the determinant's terms
 /* In units of 1 / round_trip: how far boxes reach to the left of the leader, at first and later; and beyond a bound. */
 static const double FIRST_OVERLAP = 0.53, OVERLAP = 0.11, CLEARANCE = 0.47;
 
-static const double FALLING = 0.85;      /* the slowest bound, where speeds cross, falls by 0.71 in a doubling */
-static const double FIRST_WINDOW = 4.06; /* in spacings */
-static const double MAX_PHASE = 200;     /* that the zero speeds may add along the side of a box, in radians */
-static const double MARGIN_FACTOR = 400; /* by which the margin beside the essential spectrum shrinks */
+static const double FALLING = 0.85;       /* the slowest bound, where speeds cross, falls by 0.71 in a doubling */
+static const double FIRST_WINDOW = 4.06;  /* in spacings */
+static const double WIDEST_WINDOW = 1e12; /* in first windows; beyond it, s has no digits left for the phases */
+static const double MAX_PHASE = 200;      /* that the zero speeds may add along the side of a box, in radians */
+static const double MARGIN_FACTOR = 400;  /* by which the margin beside the essential spectrum shrinks */
 /* Of a growth rate, relative to the spacing of the eigenvalues, and to the coupling. */
 static const double ACCURACY = 1e-11, ROUND_OFF = 1e-14;
 
@@ -139,7 +140,7 @@ static Trend NextTrend(const Evidence *evidence, Trend last, double spent)
   return (Trend){gap, spent, last.falls + 1, spent + (spent - last.spent) * (exp2(doublings + 1) - 2)};
 }
 
-static double Patience(const Evidence *evidence, Trend trend)
+static double Budget(const Evidence *evidence, Trend trend)
 {
   const Limit *limit = &evidence->limit;
   const bool passive = evidence->tail <= EvidenceSlack(evidence), band = isfinite(evidence->max_frequency);
@@ -166,7 +167,7 @@ static bool BelowCutoff(const Evidence *evidence, const Evans *evans)
 static PetscErrorCode BoundTail(Evidence *evidence, Evans *evans)
 {
   const double rate = evidence->leader.rate, slack = BOUND_SLACK / evidence->scales->cycle;
-  const double above = rate + (rate < -EvidenceMargin(evidence) ? fmin(slack, -rate / 2) : slack);
+  const double room = -EvidenceMargin(evidence) - rate, above = rate + (room > 0 ? fmin(slack, room / 2) : slack);
   TailRequest request = {evidence->window, fmax(above, evidence->left), evidence->tail, evidence->limit.period,
                          evidence->limit.high};
 
@@ -193,16 +194,37 @@ static PetscErrorCode WidenWindow(Evidence *evidence, Evans *evans)
     if (evidence->tail <= floor + EvidenceSlack(evidence) && SettlesSign(evidence, evidence->tail) &&
         !BelowCutoff(evidence, evans))
       break;
-    if (evidence->count_failed || evans->work.spent > Patience(evidence, trend) ||
-        top > ldexp(evidence->first_window, 40))
+    if (evidence->count_failed || evans->work.spent > Budget(evidence, trend) ||
+        top > WIDEST_WINDOW * evidence->first_window)
       break;
     evidence->left = fmax(evidence->left, floor - OVERLAP / evidence->scales->round_trip);
-    evans->work.budget = fmin(FOR_SIGN, 2 * Patience(evidence, trend));
+    evans->work.budget = fmin(FOR_SIGN, 2 * Budget(evidence, trend));
     PetscCall(Examine(evidence, evans, (Box){evidence->left, RightEdge(evidence), evidence->window, top}, floor,
                       &evidence->window));
     evidence->count_failed = evidence->window < top;
   }
   evidence->count_failed = evidence->count_failed && !OutOfWork(&evans->work);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A lumped state may resonate far above the window. Unless the waves damp it, an eigenvalue lies next to its pole. */
+static PetscErrorCode ExaminePoles(Evidence *evidence, Evans *evans)
+{
+  const Scales *scales = evidence->scales;
+  const double half = FIRST_WINDOW * scales->spacing / 2;
+
+  PetscFunctionBeginUser;
+  evans->work.budget = evans->work.spent + FOR_PROOF;
+  for (int k = 0; k < scales->loops.states && evidence->tail > evidence->leader.rate + EvidenceSlack(evidence); k++) {
+    const Complex pole = scales->loops.poles[k];
+    const double floor = fmax(evidence->leader.rate, evidence->left), frequency = fabs(cimag(pole));
+    const Box box = {floor - OVERLAP / scales->round_trip, RightEdge(evidence),
+                     fmax(evidence->window, frequency - half), fmin(frequency + half, TopEdge(evidence))};
+    double reached;
+
+    if (creal(pole) > floor && box.bottom < box.top && (cimag(pole) > 0 || !scales->network->real))
+      PetscCall(Examine(evidence, evans, box, floor, &reached));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -244,7 +266,8 @@ static PetscErrorCode Search(Evidence *evidence)
   limit->high = fmax(limit->low, fmin(limit->high, evidence->energy));
   evidence->tail = limit->exact ? limit->high : evidence->energy;
   if (isinf(evidence->max_frequency))
-    Consider(&evidence->leader, (Leader){FROM_LIMIT, limit->low, INFINITY, ACCURACY / scales->cycle},
+    Consider(&evidence->leader,
+             (Leader){FROM_LIMIT, limit->low, INFINITY, fmax(limit->error, ACCURACY / scales->cycle)},
              evidence->tolerance);
   if (evidence->tail > -INFINITY) {
     PetscCall(FindRightEdge(&evans, evidence->leader.rate, &evidence->tail, &evidence->range));
@@ -252,6 +275,7 @@ static PetscErrorCode Search(Evidence *evidence)
     PetscCall(ExamineFirstWindow(evidence, &evans));
     PetscCall(ApproachEssentialSpectrum(evidence, &evans));
     PetscCall(WidenWindow(evidence, &evans));
+    PetscCall(ExaminePoles(evidence, &evans));
   }
   PetscCall(EvansDestroy(&evans));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -261,7 +285,7 @@ PetscErrorCode GatherEvidence(const Scales *scales, double max_frequency, Eviden
 {
   const Leader none = {FROM_NOTHING, -INFINITY, NAN, 0};
   Roots roots = {0};
-  Complex s;
+  Root edge;
 
   PetscFunctionBeginUser;
   *evidence = (Evidence){.scales = scales,
@@ -271,15 +295,16 @@ PetscErrorCode GatherEvidence(const Scales *scales, double max_frequency, Eviden
                          .leader = none,
                          .low = none,
                          .first_growing = CMPLX(NAN, NAN),
-                         .limit = {-INFINITY, -INFINITY, -INFINITY, INFINITY, false, false},
+                         .limit = {.low = -INFINITY, .high = -INFINITY, .fragile = -INFINITY, .period = INFINITY},
                          .energy = INFINITY,
                          .left = -INFINITY,
                          .window = INFINITY,
                          .tail = -INFINITY,
                          .hidden = -INFINITY,
                          .beyond = -INFINITY};
-  PetscCall(EssentialLeader(scales, max_frequency, &s));
-  Consider(&evidence->leader, (Leader){FROM_ESSENTIAL_SPECTRUM, creal(s), cimag(s), 0}, evidence->tolerance);
+  PetscCall(EssentialLeader(scales, max_frequency, &edge));
+  Consider(&evidence->leader, (Leader){FROM_ESSENTIAL_SPECTRUM, creal(edge.s), cimag(edge.s), edge.error},
+           evidence->tolerance);
   if (evidence->form == NO_CLOSED_FORM) PetscCall(Search(evidence));
   else if (evidence->form != NO_EIGENVALUES) {
     const Root leader = ClosedFormLeader(scales);

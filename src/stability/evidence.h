@@ -33,10 +33,18 @@ typedef struct {
 
 PetscErrorCode GatherEvidence(const Scales *scales, double max_frequency, Evidence *evidence);
 
+/* Where the limit is level with the leader, its error counts too. */
+static inline double EvidenceError(const Evidence *evidence)
+{
+  const Limit *limit = &evidence->limit;
+
+  return fmax(evidence->leader.error, limit->low + limit->error >= evidence->leader.rate ? limit->error : 0);
+}
+
 /* A growth rate within this of 0 is neutral. */
 static inline double EvidenceMargin(const Evidence *evidence)
 {
-  return evidence->tolerance + evidence->leader.error;
+  return evidence->tolerance + EvidenceError(evidence);
 }
 
 /* A bound within this of the growth rate proves it. */

@@ -7,6 +7,8 @@
 
 /* In e-folds of a cycle: how well the upper bound is known before the scan, and where it stays apart from the lower. */
 static const double ROUGH_BOUND = 0.02, FINAL_BOUND = 1e-5;
+/* In the same: how far below the bound for free phases a count can be made before its terms cancel to round-off. */
+static const double FARTHEST_BELOW = 30;
 /* Between the starts of the scan, in spacings. The golden ratio falls in step with no period. */
 static const double STRIDE = 0.618;
 /* The work for the scan if it has a whole period to cover, and if not: a fifth of a second, and a twentieth. */
@@ -75,35 +77,35 @@ static PetscErrorCode LimitOfRings(const Difference *difference, double *rate, i
 }
 
 /* Finds zeros from the starts *next up to end on the line Re s = rate, and ascends from the best. */
-static PetscErrorCode Scan(Difference *difference, double rate, double end, double budget, long *next, double *low)
+static PetscErrorCode Scan(Difference *difference, double rate, double end, double budget, long *next, Limit *limit)
 {
   const double stride = STRIDE * 2 * M_PI / difference->round_trip;
-  Complex leader[LEADERS];
+  const int rank = difference->phases.rank;
+  Root leader[LEADERS];
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < LEADERS; k++) leader[k] = -INFINITY;
+  for (int k = 0; k < LEADERS; k++) leader[k] = (Root){-INFINITY, 0};
   for (; (double)*next < end && difference->work < budget; ++*next) {
-    Complex s =
-        CMPLX(rate, ((double)*next - 0.9) * stride); /* off the real axis, which Newton's method could not leave */
+    /* It starts off the real axis, which Newton's method could not leave. */
+    Root zero = {CMPLX(rate, ((double)*next - 0.9) * stride), 0};
     bool known = false;
 
-    PetscCall(
-        DifferenceZero(difference, difference->phases.rank > 1 ? creal(leader[LEADERS - 1]) : creal(leader[0]), &s));
-    for (int k = 0; k < LEADERS; k++) known = known || cabs(s - leader[k]) < FINAL_BOUND * difference->unit;
+    PetscCall(DifferenceZero(difference, creal(leader[rank > 1 ? LEADERS - 1 : 0].s), &zero));
+    for (int k = 0; k < LEADERS; k++)
+      known = known || cabs(zero.s - leader[k].s) < FINAL_BOUND * difference->unit + zero.error;
     for (int k = 0; k < LEADERS && !known; k++) {
-      if (!(creal(s) > creal(leader[k]))) continue;
-      const Complex displaced = leader[k];
+      if (!(creal(zero.s) > creal(leader[k].s))) continue;
+      const Root displaced = leader[k];
 
-      leader[k] = s;
-      s = displaced;
+      leader[k] = zero;
+      zero = displaced;
     }
   }
-  for (int k = 0; k < LEADERS && isfinite(creal(leader[k])); k++) {
-    double risen = creal(leader[k]);
-
-    if (difference->phases.rank > 1)
-      PetscCall(DifferenceAscend(difference, leader[k], difference->work + ASCENT_BUDGET * difference->n, &risen));
-    *low = fmax(*low, risen);
+  for (int k = 0; k < LEADERS && isfinite(creal(leader[k].s)); k++) {
+    if (rank > 1) PetscCall(DifferenceAscend(difference, difference->work + ASCENT_BUDGET * difference->n, &leader[k]));
+    if (!(creal(leader[k].s) > limit->low)) continue;
+    limit->low = creal(leader[k].s);
+    limit->error = leader[k].error;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -125,6 +127,28 @@ static PetscErrorCode TieEqualSpeeds(const Scales *scales, Bracket *bracket, Lim
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The scan can miss a zero, above all a multiple one. A count over the period shows that, and then brackets it. */
+static PetscErrorCode ConfirmByCount(const Scales *scales, Bracket *bracket, Limit *limit)
+{
+  Difference *difference = &bracket->difference;
+  const double width = FINAL_BOUND * difference->unit;
+  double low = fmax(limit->low + width, bracket->holds - FARTHEST_BELOW * difference->unit);
+  int count;
+
+  PetscFunctionBeginUser;
+  PetscCall(DifferenceCount(difference, scales->network->real, low, &count));
+  if (count == 0 && low > limit->low + width) limit->high = low;
+  if (count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  for (limit->high = bracket->holds; limit->high - low > width;) {
+    const double middle = (low + limit->high) / 2;
+
+    PetscCall(DifferenceCount(difference, scales->network->real, middle, &count));
+    *(count == 0 ? &limit->high : &low) = middle;
+    if (count > 0) limit->low = middle, limit->error = 0;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The scan grows in stages, until the two bounds meet or it has covered the torus. */
 static PetscErrorCode LimitOfCycles(const Scales *scales, Bracket *bracket, Limit *limit)
 {
@@ -143,13 +167,14 @@ static PetscErrorCode LimitOfCycles(const Scales *scales, Bracket *bracket, Limi
   if (isinf(bracket->holds)) PetscFunctionReturn(PETSC_SUCCESS);
   for (int k = 0; k < (periodic ? 1 : 2 + sampled) && bracket->holds > limit->low + slack; k++) {
     PetscCall(Scan(difference, bracket->holds, periodic ? whole : stages[k],
-                   periodic ? INFINITY : SCAN_BUDGET * (1 + sampled), &next, &limit->low));
+                   periodic ? INFINITY : SCAN_BUDGET * (1 + sampled), &next, limit));
     if (limit->low + slack > bracket->fails) PetscCall(Try(bracket, limit->low + slack));
   }
   limit->high = limit->low;
   if (bracket->holds <= limit->low + slack) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Narrow(bracket, scales->mean_rate, FINAL_BOUND));
-  if (isfinite(limit->low) && (periodic || (sampled && (double)next >= stages[2]))) {
+  if (periodic) PetscCall(ConfirmByCount(scales, bracket, limit));
+  if (periodic || (sampled && (double)next >= stages[2] && difference->stalled < limit->low)) {
     limit->fragile = bracket->holds;
     limit->period = phases->period;
   } else PetscCall(TieEqualSpeeds(scales, bracket, limit));
@@ -163,7 +188,8 @@ PetscErrorCode HighFrequencyLimit(const Scales *scales, Limit *limit)
   int rings = 0;
 
   PetscFunctionBeginUser;
-  *limit = (Limit){-INFINITY, INFINITY, -INFINITY, INFINITY, false, loops->states == 0};
+  *limit =
+      (Limit){.low = -INFINITY, .high = INFINITY, .fragile = -INFINITY, .period = INFINITY, .exact = !loops->states};
   for (int k = 0; k < loops->segments; k++) limit->exact = limit->exact && !loops->channels[k].dispersive;
   PetscCall(DifferenceCreate(scales, &bracket.difference));
   if (bracket.difference.edges.count == bracket.difference.nodes) {

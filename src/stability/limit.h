@@ -6,6 +6,7 @@
 
 typedef struct {
   double low, high; /* it lies between them; they differ only where cycles of several lengths interfere */
+  double error;     /* of both */
   double fragile;   /* if commensurate times lower it, the bound for unrelated ones; else -INFINITY */
   double period;    /* in Im s, if it rests on that; else INFINITY */
   bool one_line;    /* the waves form a single ring, so that all eigenvalues approach it */

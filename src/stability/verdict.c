@@ -25,15 +25,32 @@ static double Unseen(const Evidence *evidence)
   return fmin(evidence->energy, fmax(fmax(evidence->tail, evidence->left), fmax(evidence->hidden, evidence->beyond)));
 }
 
+/* Nothing grows, as in any passive problem; but no bound shows that the modes which were not found decay. */
+static bool BoundIsZero(const Evidence *evidence)
+{
+  return !SettlesSign(evidence, Unseen(evidence)) && Unseen(evidence) <= EvidenceSlack(evidence);
+}
+
+/* With a bound of 0 that needs more: the axis was searched, and at most finitely many modes are near it elsewhere. */
+static bool Decays(const Evidence *evidence)
+{
+  const double margin = EvidenceMargin(evidence);
+
+  if (!BoundIsZero(evidence)) return evidence->leader.rate < -margin;
+  return evidence->window > 0 && evidence->left < -margin && evidence->limit.high < -margin;
+}
+
 /* Why the evidence cannot show that nothing grows; NULL if it can. */
 static const char *Obstacle(const Evidence *evidence)
 {
   if (ShowsGrowth(evidence)) return NULL;
   if (evidence->leader.rate >= -EvidenceMargin(evidence) &&
-      evidence->leader.error > ILL_CONDITIONED * evidence->scales->spacing)
+      EvidenceError(evidence) > ILL_CONDITIONED * evidence->scales->spacing)
     return "The leading eigenvalue is too ill-conditioned to tell on which side of the imaginary axis it lies. "
            "Vary a parameter a little with -sweep.";
-  if (SettlesSign(evidence, Unseen(evidence)) || (Unseen(evidence) <= EvidenceSlack(evidence) && evidence->window > 0))
+  if (SettlesSign(evidence, Unseen(evidence))) return NULL;
+  if (BoundIsZero(evidence) &&
+      (Decays(evidence) || (evidence->limit.high >= -EvidenceMargin(evidence) && isfinite(evidence->leader.rate))))
     return NULL;
   if (!SettlesSign(evidence, evidence->beyond))
     return "Eigenvalues may lie too far to the right to be searched for. Are the units of the coupling and of the "
@@ -85,8 +102,14 @@ static void ExplainSearch(const Evidence *evidence, Verdict *verdict)
   else if (evidence->tail <= proved)
     Append(verdict, "%s %.4g, and a bound shows that none of higher frequency leads.", found, evidence->window);
   else Append(verdict, "%s %.4g, and a bound shows Re s <= %.6g above that.", found, evidence->window, evidence->tail);
-  if (!SettlesSign(evidence, Unseen(evidence)))
-    Append(verdict, "So nothing grows, as in any passive problem; but a mode that was not found may fail to decay.");
+  if (BoundIsZero(evidence) && verdict->verdict == SBP_STABLE)
+    Append(verdict, "So nothing grows, as in any passive problem, and all modes of high enough frequency decay; but "
+                    "one that was not found may fail to.");
+  else if (BoundIsZero(evidence))
+    Append(verdict,
+           "So nothing grows, as in any passive problem. The modes that were found have Re s <= %.3g, but those of "
+           "high frequency may come arbitrarily near 0.",
+           rate);
   if (evidence->leader.origin == FROM_LIMIT) ExplainLimit(evidence, verdict);
   if (evidence->limit.fragile > EvidenceSlack(evidence) && verdict->verdict != SBP_UNSTABLE &&
       isinf(evidence->max_frequency))
@@ -118,23 +141,26 @@ static void Conclude(const Evidence *evidence, Verdict *verdict)
 {
   const Leader *leader = &evidence->leader;
   const char *obstacle = Obstacle(evidence);
-  const bool neutral = leader->rate >= -EvidenceMargin(evidence);
   const double unseen = Unseen(evidence);
 
   *verdict = (Verdict){.verdict = obstacle                ? SBP_UNDECIDED
                                   : ShowsGrowth(evidence) ? SBP_UNSTABLE
-                                  : neutral               ? SBP_NEUTRAL
-                                                          : SBP_STABLE,
+                                  : Decays(evidence)      ? SBP_STABLE
+                                                          : SBP_NEUTRAL,
                        .growth_rate = leader->rate,
                        .frequency = leader->frequency,
                        .window = obstacle ? ClearWindow(evidence) : evidence->max_frequency,
-                       .error = leader->error,
+                       .error = EvidenceError(evidence),
                        .low_mode = CMPLX(NAN, NAN)};
-  if (verdict->verdict == SBP_NEUTRAL) verdict->growth_rate = 0;
+  if (verdict->verdict == SBP_NEUTRAL) {
+    verdict->growth_rate = 0;
+    verdict->error = fmax(verdict->error, fabs(leader->rate));
+    if (BoundIsZero(evidence)) verdict->frequency = INFINITY;
+  }
   verdict->bound = unseen > leader->rate + EvidenceSlack(evidence) || obstacle
                        ? fmax(unseen, leader->rate + leader->error)
                        : verdict->growth_rate;
-  if (verdict->verdict == SBP_STABLE) verdict->bound = fmin(verdict->bound, 0);
+  if (verdict->verdict == SBP_STABLE || verdict->verdict == SBP_NEUTRAL) verdict->bound = fmin(verdict->bound, 0);
   if (obstacle || evidence->beyond > leader->rate + EvidenceSlack(evidence) ||
       (verdict->verdict == SBP_STABLE &&
        (leader->rate < evidence->left || (leader->origin == FROM_NOTHING && evidence->form == UNCOUPLED_WAVES))))
