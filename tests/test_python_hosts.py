@@ -33,6 +33,7 @@ def test_ctrl_c_stops_a_long_call_and_the_next_one_works(tmp_path):
     printed = run("""
 import ctypes, os, signal, threading
 signal.signal(signal.SIGINT, signal.default_int_handler)
+sbpspec._library.GRACE_SECONDS = 600  # however busy the machine is, no call is left running
 coupled = sbpspec.case("4b")
 for call in (lambda: coupled.spectrum(300, N=50000), lambda: coupled.spectrum(150, N=20000, target=30j),
              lambda: coupled.spectrum(4, N=20000, eps_smallest_magnitude=True, eps_max_it=10**8),
@@ -57,11 +58,15 @@ os._exit(0)  # before PETSc lists the little that was lost
 def test_ctrl_c_leaves_a_dense_solve_behind(tmp_path):
     """It would last for many minutes. The next call waits for it, but the interpreter's exit does not."""
     printed = run("""
-import os, signal, threading
+import os, signal, threading, time
 signal.signal(signal.SIGINT, signal.default_int_handler)
-coupled = sbpspec.case("1a")
-for call in lambda: coupled.spectrum(N=3000, full_spectrum=True), check:
-    threading.Timer(1.5 if call != check else 0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+def press(cpu_time):
+    while time.process_time() < cpu_time:
+        time.sleep(0.05)
+    os.kill(os.getpid(), signal.SIGINT)
+problem = sbpspec.case("1a")
+for call in lambda: problem.spectrum(N=3000, full_spectrum=True), check:
+    threading.Thread(target=press, args=[time.process_time() + 2]).start()
     try:
         call()
     except KeyboardInterrupt:
