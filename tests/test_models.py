@@ -153,6 +153,19 @@ CLOSED_FORMS = {
                                 lambda s: (1 - 0.5 * exp(-s)) * (s - 3) / s + 1.5 * mean(s) / s),
     "rate of an integral": ("fields u on 0 .. 1; scalars z; u_t + u_x = -u; u(0) = z; dt(z + integral(u)) = -3*u(1)",
                             lambda s: s * (1 + mean(s + 1)) + 3 * exp(-s - 1)),
+    "flexible arm on a hub": ("fields v, F on 0 .. 1; scalars W; v_t + x*W_t + 3*F_t = dx(F + 3*v); F_t = v_x;"
+                              "v(0) = 0; F(1) = 0; 2*W_t + integral(x*v_t) = -0.3*W",
+                              lambda s: (5 * s / 3 + 0.3 + 1 / s) * cosh(s) - sinh(s) / s**2),
+    "delayed rate of an integral across jumps": (
+        "fields u on 0 .. 1; u_t + u_x = -u; q = integral((x < 0.7)*u); u(0.4+) = 2*u(0.4-); u(0) = q_t(t - 0.3)/2",
+        lambda s: 1 - s * exp(-0.3 * s) * (0.7 * mean(0.7 * (s + 1)) - 0.2 * mean(0.4 * (s + 1)))),
+    "rate of an integral about a base": ("fields u on 0 .. 1; base u = 1 + x; u_t + u*u_x = u;"
+                                         "u(0) = 1 + dt(integral(u))/2",
+                                         lambda s: 1 - s * (2**(1 - s) - 1) / (1 - s) / 2),
+    "power-law friction at rest": ("fields H, Q on 0 .. 1; base H = 2; H_t + Q_x = 0; Q_t + H_x = -Q*abs(Q)^0.852/3;"
+                                   "H(0) = 2; Q(1) = 0", cosh),
+    "kink in a flux": ("fields u on 0 .. 1; base u = min(x, 0.25 + x/2); f = max(u, 2*u - 0.5); u_t + f_x = 1;"
+                       "f(0) = (f(1) - 1)/2", lambda s: 2 - exp(-0.75 * s)),
     "scalar in an integral": ("w = x/integral(x); fields u on 0 .. 1; scalars z; u_t + u_x = 0; u(0) = z;"
                               "z_t = -integral(3*u + w*z)", lambda s: s + 1 + 3 * mean(s)),
     "two delays": ("fields u on 0 .. 1; scalars z; u_t + 2*u_x = 0; u(0) = z(t - 0.2); z_t = -z(t - 0.7) - 2*u(1)",
@@ -308,6 +321,23 @@ def test_forcing_and_data(sbpspec):
     model = "fields u on 0 .. 1; 2*u_t + 2*u_x = 2*(x + t); u(0) - sin(t) = 0; output far = u(1) + 1"
     last = sbpspec("-equations", model, "-task", "evolve", "-initial", "-sin(x)", "-ts_max_time", 2).rows[-1]
     assert last["far"] == pytest.approx(np.sin(1) + 3, abs=1e-6)
+
+
+def test_forcing_counts_in_the_rate_of_an_integral(sbpspec):
+    """u = x t solves this."""
+    model = "fields u on 0 .. 1; u_t + u_x = x + t; u(0) = integral(u_t)/2 - 1/4; output far = u(1)"
+    run = ("-equations", model, "-task", "evolve", "-initial", 0, "-ts_max_time", 0.5, "-N", 30)
+    assert sbpspec(*run).rows[-1]["far"] == pytest.approx(0.5, abs=1e-8)
+    sbpspec.refuses(*run, "-source", 1, saying="write the source into the model")
+
+
+def test_a_signal_read_past_its_table_gets_a_warning(sbpspec):
+    (sbpspec.dir / "signal.csv").write_text("time,g\n0,0\n1,1\n2,2\n")
+    model = "fields u on 0 .. 1; u_t + u_x = 0; u(0) = g(4*t)"
+    for final, warned in [(0.5, False), (0.6, True)]:
+        result = sbpspec("-equations", model, "-profile", "signal.csv", "-task", "evolve", "-ts_max_time", final,
+                         "-N", 30)
+        assert any("read from 0 to 2.4" in warning for warning in result.json["warnings"]) == warned
 
 
 def test_a_base_takes_up_the_constant_forcing(sbpspec):

@@ -1,5 +1,6 @@
 /* Samples the data all over the network and the run: are they finite, are they real, and how large are they? */
 #include "evolve/audit.h"
+#include "input/program.h"
 
 enum { START_POINTS = 1024, MOST_PLACES = 64, HOT_TIMES = 32, HOT_POINTS = 256 };
 
@@ -206,6 +207,18 @@ static PetscErrorCode CheckPointRates(const Data *data)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckSourceAllowed(const Data *data)
+{
+  const LinearSystem *system = data->network.system;
+
+  PetscFunctionBeginUser;
+  for (int c = 0; c < system->condition_count && !AssignmentsVanish(&data->given[SBP_SOURCE]); c++)
+    CheckInput(!system->conditions[c].by_parts,
+               "%s: the rate of the integral here would miss %s; write the source into the model's equations",
+               system->conditions[c].label, data->settings->options[SBP_SOURCE]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Data that are real at every sample may still be complex elsewhere. */
 static bool MentionsImaginaryUnit(const Data *data)
 {
@@ -222,6 +235,7 @@ static PetscErrorCode Audit(SbpProblem problem, Data *data, Complex forcing[])
   PetscCall(FindInstants(problem, data));
   PetscCall(CheckConstantData(data));
   PetscCall(CheckPointRates(data));
+  PetscCall(CheckSourceAllowed(data));
   data->solved = data->kind != SOLUTION_NONE;
   if (data->kind == SOLUTION_STATED) PetscCall(VerifyStatedSolution(data));
   for (int s = 0; data->source == DATA_GIVEN && s < data->network.count; s++) PlaceLastProbe(data, s);
@@ -238,5 +252,37 @@ PetscErrorCode AuditData(SbpProblem problem, Data *data)
   const PetscErrorCode error = Audit(problem, data, forcing);
   PetscCall(PetscFree(forcing));
   PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The place where it is read is as a rule linear in x and t, so the corners of the run tell. */
+PetscErrorCode WarnOfExtrapolation(SbpProblem problem, const Data *data, Notes *notes)
+{
+  Graph *graph = ProblemGetGraph(problem);
+  const LinearSystem *system = data->network.system;
+  double range[2] = {INFINITY, -INFINITY};
+
+  PetscFunctionBeginUser;
+  for (Node node = 0; node < graph->count; node++) {
+    Program program;
+    Complex place;
+
+    if (graph->at[node].op != OP_TABLE || !Uses(graph, node, USES_T) || Uses(graph, node, USES_UNKNOWN)) continue;
+    PetscCall(ProgramCompile(graph, 1, &graph->at[node].a, &program));
+    for (int corner = 0; corner < 4; corner++) {
+      const double x = system->interval_count == 0 ? 0 : corner % 2 ? system->intervals->to : system->intervals->from;
+
+      ProgramRun(&program, x, corner / 2 ? data->final : data->start, &place);
+      range[0] = fmin(range[0], creal(place));
+      range[1] = fmax(range[1], creal(place));
+    }
+    PetscCall(ProgramClear(&program));
+  }
+  if (range[0] <= range[1] && !TableCovers(graph->table, range[0], range[1]))
+    PetscCall(
+        NotesAdd(notes,
+                 "During the run the table is read from %.6g to %.6g, which is beyond its rows, and there its end "
+                 "pieces are extrapolated. Add rows, or hold its last value, as in g(min(t, 5)).",
+                 range[0], range[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

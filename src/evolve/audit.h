@@ -13,6 +13,8 @@ PetscErrorCode VerifyStatedSolution(Data *data);
 /* What to do about data->flaw, as a clause. */
 const char *FlawAdvice(const Data *data);
 
+/* Warns if a signal reads the table beyond its rows. */
+PetscErrorCode WarnOfExtrapolation(SbpProblem problem, const Data *data, Notes *notes);
 /* Warns if the initial data break a condition, so that a jump will run into the domain. */
 PetscErrorCode WarnOfIncompatibility(const Data *data, Notes *notes);
 

@@ -48,6 +48,7 @@ PetscErrorCode EvolutionWarn(SbpEvolution evolution)
   PetscFunctionBeginUser;
   if (*data->flaw) PetscCall(NotesAdd(warnings, "%s, so no error is reported; %s.", data->flaw, FlawAdvice(data)));
   PetscCall(WarnOfIncompatibility(data, warnings));
+  PetscCall(WarnOfExtrapolation(evolution->problem, data, warnings));
   PetscCall(WarnOfCoarseGrid(data, &evolution->scheme, warnings));
   if (outcome->method.risky && !*outcome->stop)
     PetscCall(NotesAdd(warnings, "The fixed step %g may be too long to be stable. Shorten -ts_dt, or leave it out.",

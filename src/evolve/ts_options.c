@@ -10,17 +10,6 @@ static bool IsAmong(const char *word, const char *const words[])
   return *words != NULL;
 }
 
-static PetscErrorCode FindText(const char *prefix, const char *name, const char **text)
-{
-  PetscBool given;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsFindPair(NULL, prefix, name, text, &given));
-  CheckInput(!given || (*text && **text), "-%s%s needs a value", prefix ? prefix : "", name + 1);
-  if (!given) *text = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ReadLimits(TsOptions *options)
 {
   const char *const names[] = {"-ts_atol", "-ts_rtol", "-ts_adapt_dt_min", "-ts_adapt_dt_max", "-ts_max_steps"};
@@ -30,7 +19,7 @@ static PetscErrorCode ReadLimits(TsOptions *options)
 
   PetscFunctionBeginUser;
   for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-    PetscCall(FindText(options->prefix, names[i], &text));
+    PetscCall(OptionText(options->prefix, names[i], &text));
     *own[i] = text != NULL;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -45,10 +34,10 @@ PetscErrorCode TsOptionsRead(const char *prefix, TsOptions *options)
 
   PetscFunctionBeginUser;
   *options = (TsOptions){.read = true, .prefix = prefix};
-  PetscCall(FindText(prefix, "-ts_type", &type));
-  PetscCall(FindText(prefix, "-ts_rk_type", &tableau));
-  PetscCall(FindText(prefix, "-mat_type", &matrix));
-  PetscCall(FindText(prefix, "-ts_exact_final_time", &landing));
+  PetscCall(OptionText(prefix, "-ts_type", &type));
+  PetscCall(OptionText(prefix, "-ts_rk_type", &tableau));
+  PetscCall(OptionText(prefix, "-mat_type", &matrix));
+  PetscCall(OptionText(prefix, "-ts_exact_final_time", &landing));
   CheckInput(!matrix || strcmp(matrix, MATAIJ) == 0 || strcmp(matrix, MATSHELL) == 0,
              "-%smat_type %s: use shell, the matrix-free stencil and the default, or aij, the assembled matrix", start,
              matrix);

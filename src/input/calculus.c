@@ -61,6 +61,27 @@ static Node AtomDerivative(Graph *graph, Node node, Node variable)
   return atom.op == OP_INTEGRAL && atom.a == NODE_ZERO ? NODE_ZERO : GraphAdd(graph, atom);
 }
 
+/* Whether a product has a factor such as abs(u)^0.85, which is continuous at u = 0 but has no slope there. */
+static bool HasCusp(const Graph *graph, Node node)
+{
+  for (;; node = graph->at[node].a) {
+    const Vertex *v = &graph->at[node], *factor = v->op == OP_MULTIPLY ? &graph->at[v->b] : v;
+    const Vertex *base = &graph->at[factor->a];
+
+    if (factor->op == OP_POWER && base->op == OP_FUNCTION && base->index == FUNCTION_ABS && base->uses & USES_UNKNOWN)
+      return true;
+    if (v->op != OP_MULTIPLY && v->op != OP_DIVIDE && v->op != OP_NEGATE) return false;
+  }
+}
+
+/* The term a db of the product rule. Where a is 0 it is 0 for any continuous b, as in Hazen and Williams's friction
+ * u*abs(u)^0.85 at rest. */
+static Node ProductTerm(Graph *graph, Node a, Node b, Node db)
+{
+  if (db == NODE_ZERO || !Uses(graph, a, USES_UNKNOWN) || !HasCusp(graph, b)) return Times(a, db);
+  return GraphChoice(graph, GraphBinary(graph, OP_EQUAL, a, NODE_ZERO), NODE_ZERO, Times(a, db));
+}
+
 static Node Differentiate(Graph *graph, Node node, Vertex image, void *context)
 {
   const Node variable = *(const Node *)context;
@@ -81,7 +102,7 @@ static Node Differentiate(Graph *graph, Node node, Vertex image, void *context)
   case OP_FUNCTION: return FunctionDerivative(graph, (Function)v.index, node, a, da);
   case OP_ADD: return Plus(da, db);
   case OP_SUBTRACT: return Minus(da, db);
-  case OP_MULTIPLY: return Plus(Times(da, b), Times(a, db));
+  case OP_MULTIPLY: return Plus(ProductTerm(graph, b, a, da), ProductTerm(graph, a, b, db));
   case OP_DIVIDE: return Over(Minus(da, Times(node, db)), b);
   case OP_POWER:
     return Plus(Times(Times(b, GraphBinary(graph, OP_POWER, a, Minus(b, NODE_ONE))), da),

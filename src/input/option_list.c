@@ -3,17 +3,14 @@
 enum { MAX_PREFIX = MAX_OPTION_NAME / 2 }; /* which leaves room for any of our names */
 
 /* PETSc copies a value into a buffer of fixed length, so the text itself is taken from the database. */
-static PetscErrorCode FindText(const char *prefix, const OptionSpec *spec, OptionValue *value)
+PetscErrorCode OptionText(const char *prefix, const char *name, const char **text)
 {
-  PetscFunctionBeginUser;
-  (void)snprintf(value->name, sizeof value->name, "-%s%s", prefix ? prefix : "", spec->name + 1);
-  if (spec->flag) PetscFunctionReturn(PETSC_SUCCESS);
   PetscBool given;
 
-  PetscCall(PetscOptionsFindPair(NULL, prefix, spec->name, &value->text, &given));
-  CheckInput(!given || (value->text && value->text[strspn(value->text, " \t")]), "%s needs a value", value->name);
-  value->given = given;
-  if (!given) value->text = NULL;
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsFindPair(NULL, prefix, name, text, &given));
+  CheckInput(!given || (*text && (*text)[strspn(*text, " \t")]), "-%s%s needs a value", prefix ? prefix : "", name + 1);
+  if (!given) *text = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -22,7 +19,10 @@ PetscErrorCode OptionsRead(MPI_Comm comm, const char *prefix, const char *title,
 {
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(values, count));
-  for (int i = 0; i < count; i++) PetscCall(FindText(prefix, &specs[i], &values[i]));
+  for (int i = 0; i < count; i++) {
+    (void)snprintf(values[i].name, sizeof values[i].name, "-%s%s", prefix ? prefix : "", specs[i].name + 1);
+    if (!specs[i].flag) PetscCall(OptionText(prefix, specs[i].name, &values[i].text));
+  }
   PetscOptionsBegin(comm, prefix, title, NULL);
   for (int i = 0; i < count; i++) {
     char start[MAX_OPTION_NAME];

@@ -22,5 +22,7 @@ typedef struct {
 PetscErrorCode OptionsRead(MPI_Comm comm, const char *prefix, const char *title, int count, const OptionSpec specs[],
                            OptionValue values[]);
 
+/* An option's text, of any length and owned by the options database; NULL if it is absent. Refuses an empty one. */
+PetscErrorCode OptionText(const char *prefix, const char *name, const char **text);
 /* Replaces *stored, which is NULL or from PetscMalloc(), by a copy. Refuses a prefix that PETSc would. */
 PetscErrorCode OptionsPrefixSet(char **stored, const char *prefix);

@@ -151,14 +151,21 @@ void TableKnots(const Table *table, int *count, const double **x)
   *x = table->knots;
 }
 
+bool TableCovers(const Table *table, double from, double to)
+{
+  const double slack = ROUNDED_X * (to - from);
+
+  return table->value[0][0] <= from + slack && table->value[0][table->rows - 1] >= to - slack;
+}
+
 PetscErrorCode TableCheckCovers(const Table *table, double from, double to)
 {
-  const double low = table->value[0][0], high = table->value[0][table->rows - 1], slack = ROUNDED_X * (to - from);
+  const double low = table->value[0][0], high = table->value[0][table->rows - 1];
 
   PetscFunctionBeginUser;
-  if (!(low <= from + slack && high >= to - slack))
+  if (!TableCovers(table, from, to))
     PetscCall(
-        TableRefuse(table, low <= from + slack ? table->high_line : table->low_line,
+        TableRefuse(table, high - to < from - low ? table->high_line : table->low_line,
                     "x runs from %.10g to %.10g%s%s, which does not cover the interval [%.10g, %.10g]; add rows, or "
                     "change the interval (-L)",
                     low, high, *table->unit ? " " : "", table->unit, from, to));

@@ -37,7 +37,8 @@ double TableEvalDerivative(const Table *table, int column, int order, double x);
  */
 void TableKnots(const Table *table, int *count, const double **x);
 
-/* Refuses a table that does not cover [from, to]. */
+/* Whether the rows reach from one x to another; and the refusal if they do not. */
+bool TableCovers(const Table *table, double from, double to);
 PetscErrorCode TableCheckCovers(const Table *table, double from, double to);
 /* Warns of a table so much longer than [from, to] that its x is likely in other units. */
 PetscErrorCode TableCheckUnits(const Table *table, double from, double to, Notes *notes);

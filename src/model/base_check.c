@@ -4,12 +4,22 @@
 #include "model/equations_impl.h"
 
 enum { SAMPLES = 67 };
+/* What the program of an equation gives: its residual, the size of its terms, and then its slopes. */
+enum { RESULT_RESIDUAL, RESULT_SIZE, RESULT_SLOPES };
 /* A residual above this part of the terms moves eigenvalues by more than the default accuracy. */
 static const double RESIDUAL = 1e-8;
 
 static double SamplePlace(const Block *block, int i)
 {
-  return block ? block->from + (block->to - block->from) * (i + 0.5) / SAMPLES : 0;
+  const double offset = 0.618; /* which misses the round numbers where formulas switch */
+
+  return block ? block->from + (block->to - block->from) * (i + offset) / SAMPLES : 0;
+}
+
+/* So far that a switch on the base has followed the switch in x. */
+static double PastBreak(const Block *block, int i)
+{
+  return fmin(block->breaks.x[i] + UNSEEN_JUMP * (block->to - block->from), block->to);
 }
 
 /* The size of an atom's field anywhere on its interval: a value of 1e-16 at an end may be a zero. */
@@ -27,7 +37,6 @@ static double SizeOfField(const Equations *equations, Node atom)
   return equations->graph->at[atom].nx ? size / (block->to - block->from) : size;
 }
 
-/* The program gives the residual, the size of its terms, and the slopes. */
 static PetscErrorCode CheckResidual(Equations *equations, const Block *block, const Expansion *form,
                                     const Program *program, Complex values[], Notes *warnings)
 {
@@ -36,11 +45,11 @@ static PetscErrorCode CheckResidual(Equations *equations, const Block *block, co
 
   PetscFunctionBeginUser;
   for (int i = 0; i < (block ? SAMPLES + block->breaks.count : 1); i++) {
-    const double x = i < SAMPLES ? SamplePlace(block, i) : Beside(block->breaks.x[i - SAMPLES], 1);
+    const double x = i < SAMPLES ? SamplePlace(block, i) : PastBreak(block, i - SAMPLES);
 
     ProgramRun(program, x, 0, values);
-    if (!(cabs(values[0]) <= worst) && isfinite(worst)) worst = cabs(values[0]), place = x;
-    size = fmax(size, cabs(values[1]));
+    if (!(cabs(values[RESULT_RESIDUAL]) <= worst) && isfinite(worst)) worst = cabs(values[RESULT_RESIDUAL]), place = x;
+    size = fmax(size, cabs(values[RESULT_SIZE]));
   }
   if (worst <= RESIDUAL * size) PetscFunctionReturn(PETSC_SUCCESS);
   double noise = 0;
@@ -49,7 +58,8 @@ static PetscErrorCode CheckResidual(Equations *equations, const Block *block, co
     const Vertex *v = &equations->graph->at[form->atoms.nodes[i]];
 
     if ((v->op == OP_FIELD || v->op == OP_POINT) && v->nt == 0)
-      noise += DBL_EPSILON / sqrt(RESIDUAL) * cabs(values[2 + i]) * SizeOfField(equations, form->atoms.nodes[i]);
+      noise +=
+          DBL_EPSILON / sqrt(RESIDUAL) * cabs(values[RESULT_SLOPES + i]) * SizeOfField(equations, form->atoms.nodes[i]);
   }
   if (worst <= noise) PetscFunctionReturn(PETSC_SUCCESS);
   SpanLabel(form->text, form->text.start, sizeof label, label);
@@ -61,12 +71,32 @@ static PetscErrorCode CheckResidual(Equations *equations, const Block *block, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A number that tells apart the states of a program's switches on unknowns, as it last ran. */
+static double Switches(const Program *program)
+{
+  double sum = 0;
+
+  for (int i = 0; i < program->steps.count; i++) {
+    const Vertex *v = &program->graph->at[program->steps.nodes[i]];
+
+    if (OperationJumps(v) && v->uses & USES_UNKNOWN) sum += creal(v->value) / (i + M_PI);
+  }
+  return sum;
+}
+
+static double SwitchesAt(const Program *program, double x)
+{
+  ProgramStep(program, x, 0);
+  return Switches(program);
+}
+
 /* How far a result differs between two states a little to either side of the base; 0 if no switch lies between them. */
 static double Gap(const Program *program, int result, double x, double step, Complex kept[])
 {
   static const double TINY = 1e-60; /* stands in for the size of a value that is 0 */
   Vertex *at = program->graph->at;
-  Complex sides[2], switches[2] = {0, 0};
+  Complex sides[2];
+  double switches[2];
 
   for (int side = 0; side < 2; side++) {
     ProgramStep(program, x, 0);
@@ -76,19 +106,67 @@ static double Gap(const Program *program, int result, double x, double step, Com
     }
     OperationsApply(program->graph, program->steps.count, program->steps.nodes);
     sides[side] = at[program->results.nodes[result]].value;
-    for (int i = 0; i < program->steps.count; i++)
-      if (OperationJumps(&at[program->steps.nodes[i]]))
-        switches[side] += at[program->steps.nodes[i]].value / (i + M_PI);
+    switches[side] = Switches(program);
     for (int i = 0; i < program->atoms.count; i++) at[program->atoms.nodes[i]].value = kept[i];
   }
   return switches[0] == switches[1] ? 0 : cabs(sides[1] - sides[0]);
 }
 
 /* On a kink, as abs(u) has at u = 0, the gap in a slope does not shrink with the step. */
+static bool IsOnKink(const Program *program, double x, Complex work[])
+{
+  static const double LONG_STEP = 1e-8, SHORT_STEP = 1e-12; /* both well above round-off */
+
+  for (int k = 0; k < program->results.count; k++) {
+    const double gap = k == RESULT_SIZE ? 0 : Gap(program, k, x, SHORT_STEP, work);
+
+    ProgramStep(program, x, 0);
+    const double size = cabs(program->graph->at[program->results.nodes[k == RESULT_RESIDUAL ? RESULT_SIZE : k]].value);
+
+    if (gap > UNSEEN_JUMP * size && gap > Gap(program, k, x, LONG_STEP, work) / 2) return true;
+  }
+  return false;
+}
+
+/* Whether the residual jumps between two places because the base passes a threshold, as with u > 1. A perturbation
+ * would move that place, which takes a delta function. x and all derivatives are held, so that a kink in a flux, which
+ * its continuity provides for, does not count; nor does a place where the base itself jumps. *x is the left place. */
+static bool PassesThreshold(const Block *block, const Program *program, double *x, double right)
+{
+  const double first = SwitchesAt(program, *x);
+  Vertex *at = program->graph->at;
+  Complex here[2 * MAX_WAVES], beyond[2 * MAX_WAVES];
+
+  if (SwitchesAt(program, right) == first) return false;
+  while (right - *x > Nearness(block)) {
+    const double middle = (*x + right) / 2;
+
+    *(SwitchesAt(program, middle) == first ? x : &right) = middle;
+  }
+  BaseAt(block, *x, here);
+  BaseAt(block, right, beyond);
+  for (int k = 0; k < block->m; k++)
+    if (cabs(beyond[k] - here[k]) > UNSEEN_JUMP * SizeOfField(block->owner, block->values[k])) return false;
+  ProgramStep(program, *x, 0);
+  const Complex before = at[program->results.nodes[RESULT_RESIDUAL]].value;
+  double size = 0;
+
+  for (int k = 0; k < block->m; k++) at[block->values[k]].value = beyond[k];
+  for (const Node *step = program->steps.nodes; step < program->steps.nodes + program->steps.count; step++)
+    if (at[*step].op != OP_SLOPE) OperationsApply(program->graph, 1, step);
+  const double jump = cabs(at[program->results.nodes[RESULT_RESIDUAL]].value - before);
+
+  for (int i = 0; i < SAMPLES; i++) {
+    ProgramStep(program, SamplePlace(block, i), 0);
+    size = fmax(size, cabs(at[program->results.nodes[RESULT_SIZE]].value));
+  }
+  return jump > UNSEEN_JUMP * size;
+}
+
+/* A kink at one place alone, where the base crosses it, does no harm. */
 static PetscErrorCode CheckSmooth(const Equations *equations, const Block *block, const Expansion *form,
                                   const Program *program, Complex work[])
 {
-  static const double LONG_STEP = 1e-8, SHORT_STEP = 1e-12; /* both well above round-off */
   bool switches = false, modulus = false;
 
   PetscFunctionBeginUser;
@@ -103,15 +181,19 @@ static PetscErrorCode CheckSmooth(const Equations *equations, const Block *block
   CheckSpan(!modulus || !equations->complex_valued, form->text,
             "abs() of a complex unknown has no complex derivative; make its real and imaginary parts two unknowns, "
             "or if it is real, write it without abs()");
-  for (int k = 0; switches && k < program->results.count; k++) {
-    const double x = SamplePlace(block, SAMPLES / 3), gap = k == 1 ? 0 : Gap(program, k, x, SHORT_STEP, work);
-
-    ProgramStep(program, x, 0);
-    const double size = cabs(equations->graph->at[program->results.nodes[k ? k : 1]].value);
-
-    CheckSpan(!(gap > UNSEEN_JUMP * size) || !(gap > Gap(program, k, x, LONG_STEP, work) / 2), form->text,
+  for (int i = 0; switches && i < (block ? SAMPLES - 1 : 1); i++)
+    CheckSpan(!IsOnKink(program, SamplePlace(block, i), work) || !IsOnKink(program, SamplePlace(block, i + 1), work),
+              form->text,
               "this has a kink or a jump right at the base state, and so no linearization; smooth it, as tanh(u/a) "
               "does sign(u), or move the base");
+  for (int i = 0; switches && program->load && i <= SAMPLES; i++) {
+    double x = fmax(SamplePlace(block, i - 1), block->from + Nearness(block));
+
+    CheckSpan(!PassesThreshold(block, program, &x, fmin(SamplePlace(block, i), block->to - Nearness(block))),
+              form->text,
+              "this jumps at x = %.6g, where the base passes a threshold, and a perturbation would move that place; "
+              "smooth it, as tanh(u/a) does sign(u), or make the place a scalar between two intervals",
+              x);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

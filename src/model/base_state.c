@@ -273,10 +273,13 @@ PetscErrorCode LoadAtoms(Equations *equations)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode LoadTime(Equations *equations, double t)
+PetscErrorCode LoadTime(Equations *equations, const Program *program, double t)
 {
+  bool needed = false;
+
   PetscFunctionBeginUser;
-  if (t != equations->time) PetscCall(TakeIntegrals(equations, USES_T, t));
+  for (int i = 0; i < program->atoms.count; i++) needed |= Uses(equations->graph, program->atoms.nodes[i], USES_T);
+  if (needed && t != equations->time) PetscCall(TakeIntegrals(equations, USES_T, t));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -209,6 +209,7 @@ PetscErrorCode EquationsDestroy(Equations **destroyed)
     PetscCall(ExpansionClear(&equations->relations[i].form));
     PetscCall(PetscFree(equations->relations[i].terms));
     PetscCall(ProgramClear(&equations->relations[i].factors));
+    PetscCall(ProgramClear(&equations->relations[i].ends));
   }
   PetscCall(PetscFree(equations->blocks));
   PetscCall(PetscFree(equations->relations));

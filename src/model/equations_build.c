@@ -1,5 +1,4 @@
 /* From the linearized model to a LinearSystem, with the parameters as they are. */
-#include "base/grow.h"
 #include "input/operations.h"
 #include "input/singularities.h"
 #include "model/equations_impl.h"
@@ -94,14 +93,6 @@ static PetscErrorCode AddScalars(const Equations *equations, LinearSystem *syste
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Append(Condition *condition, Term term)
-{
-  PetscFunctionBeginUser;
-  PetscCall(Grow(&condition->terms, condition->count, sizeof(Term)));
-  condition->terms[condition->count++] = term;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* For a term that stands for u_x at a point. */
 static PetscErrorCode AppendSlope(Block *block, Span text, Term slope, double x, Condition *condition)
 {
@@ -116,7 +107,7 @@ static PetscErrorCode AppendSlope(Block *block, Span text, Term slope, double x,
     term.index = j < 2 * m ? j % m : block->source[j - 2 * m];
     term.rate = j / m == 1;
     term.factor = slope.factor * factors[j];
-    if (factors[j] != 0) PetscCall(Append(condition, term));
+    if (factors[j] != 0) PetscCall(ConditionAppend(condition, term));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -141,14 +132,16 @@ static PetscErrorCode FillCondition(Equations *equations, const Relation *relati
     term.factor = equations->graph->at[symbolic->factor].value;
     term.delay = RealAt(equations, symbolic->delay) + 0.0;
     if (term.kind == TERM_POINT) term.x = PlaceOfAtom(equations, symbolic->atom, &term.side);
-    if (equations->graph->at[symbolic->atom].nx == 0) PetscCall(Append(condition, term));
+    if (equations->graph->at[symbolic->atom].nx == 0) PetscCall(ConditionAppend(condition, term));
     else
       PetscCall(AppendSlope(&equations->blocks[term.interval], text, term, SampledPlace(equations, symbolic->atom),
                             condition));
   }
+  if (relation->ends.results.count > 0) PetscCall(AppendEndTerms(equations, relation, condition));
+  condition->by_parts = relation->ends.results.count > 0;
   condition->defines = relation->defines >= 0;
   if (condition->defines)
-    PetscCall(Append(condition, (Term){.kind = TERM_SCALAR, .index = relation->defines, .factor = -1}));
+    PetscCall(ConditionAppend(condition, (Term){.kind = TERM_SCALAR, .index = relation->defines, .factor = -1}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -181,7 +174,7 @@ static PetscErrorCode Data(void *context, double t, Complex g[])
   Equations *equations = context;
 
   PetscFunctionBeginUser;
-  PetscCall(LoadTime(equations, t));
+  PetscCall(LoadTime(equations, &equations->data, t));
   ProgramRun(&equations->data, 0, t, g);
   for (int i = 0; i < equations->data.results.count; i++) {
     CheckSpan(isfinite(cabs(g[i])), equations->relations[i].form.text,

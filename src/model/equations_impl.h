@@ -1,4 +1,4 @@
-/* What is inside Equations; for equations*.c, linearize*.c, base*.c, jumps.c and steady*.c. */
+/* What is inside Equations; for equations*.c, linearize*.c, base*.c, by_parts.c, jumps.c and steady*.c. */
 #pragma once
 
 #include "input/program.h"
@@ -26,6 +26,9 @@ typedef struct {
   int count;
   SymbolicTerm *terms;
   Program factors;
+  /* Of one that defines the rate of an integral, by parts; else empty and NODE_ZERO. */
+  Program ends; /* the factors of the fields at the ends */
+  Node forcing; /* what the forcing of their equations adds */
 } Relation;
 
 /* The part of a coefficient by which it may jump unnoticed: more moves eigenvalues by over the default accuracy. */
@@ -121,6 +124,16 @@ PetscErrorCode CheckBlock(const Equations *equations, const Block *block);
 /* The scalar that stands for an atom, which is added if need be. */
 PetscErrorCode ScalarOfAtom(Equations *equations, Span text, Node atom, int *scalar);
 PetscErrorCode AddRelation(Equations *equations, Span text, Node node, int defines);
+PetscErrorCode RelationAddTerm(Relation *relation, SymbolicTerm term);
+/* The part of a residual that drives the perturbation. */
+Node ForcingOf(const Equations *equations, Node residual);
+/* Whether an atom is an integral of rates that can be integrated by parts. */
+bool AllowsByParts(const Equations *equations, Node atom);
+/* Gives an auxiliary scalar to each such atom of a condition that needs it. */
+PetscErrorCode SeparateIntegralRates(Equations *equations);
+/* For the relation that defines such a scalar: adds to the fields' weights, and makes the rest of what the rates give.
+ */
+PetscErrorCode ExpandByParts(Equations *equations, Relation *relation, Node weights[]);
 /* With a block, the program may read its fields. */
 PetscErrorCode CompileFor(Equations *equations, Block *block, const Nodes *results, Program *program);
 /* Fills a block's fluxes and what goes with them. */
@@ -141,6 +154,12 @@ double PlaceOfAtom(const Equations *equations, Node atom, int *side);
 double SampledPlace(const Equations *equations, Node atom);
 /* Whether the conditions mention both sides of a point, and so say what happens there. */
 bool IsGoverned(const Block *block, double x);
+/* Adds the places inside a block where a condition takes a limit from one side. */
+PetscErrorCode AddSidedPoints(const Equations *equations, const Block *block, Places *places);
+/* Whether any result of a program jumps at x. */
+bool JumpsAt(const Block *block, const Program *program, double x);
+/* Adds the end values that integration by parts leaves. */
+PetscErrorCode AppendEndTerms(const Equations *equations, const Relation *relation, Condition *condition);
 /* Adds the continuity of the fluxes wherever the factor of a scalar in one of them jumps. */
 PetscErrorCode AddFluxConditions(Block *block, LinearSystem *system);
 /* Warns of a jump that a derivative loses, and of a coefficient that is taken right on its jump. */
@@ -159,8 +178,8 @@ PetscErrorCode FitOnBlock(Block *block, Node node, double t, Series *series);
 /* Sets the atoms to their base values: all but the integrals, or those too. */
 void LoadPointsAndScalars(Equations *equations);
 PetscErrorCode LoadAtoms(Equations *equations);
-/* Takes again the integrals that depend on time. */
-PetscErrorCode LoadTime(Equations *equations, double t);
+/* Takes again the integrals that depend on time, if a program reads any. */
+PetscErrorCode LoadTime(Equations *equations, const Program *program, double t);
 
 /* The panel that holds x, and there the polynomials T_j and their derivatives in x. */
 int PanelOf(const Panels *panels, double x);

@@ -179,7 +179,7 @@ static PetscErrorCode Force(void *context, double x, double t, Complex F[])
   int pivots[MAX_WAVES];
 
   PetscFunctionBeginUser;
-  PetscCall(LoadTime(block->owner, t));
+  PetscCall(LoadTime(block->owner, &block->programs[PROGRAM_FORCE], t));
   PetscCall(SolveForRates(block, PROGRAM_FORCE, x, t, F, pivots));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

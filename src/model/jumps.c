@@ -140,6 +140,22 @@ bool IsGoverned(const Block *block, double x)
   return seen[0] && seen[2];
 }
 
+PetscErrorCode AddSidedPoints(const Equations *equations, const Block *block, Places *places)
+{
+  PetscFunctionBeginUser;
+  for (int c = 0; c < equations->conditions; c++)
+    for (int i = 0; i < equations->relations[c].count; i++) {
+      const SymbolicTerm *term = &equations->relations[c].terms[i];
+      int side;
+
+      if (term->term.kind != TERM_POINT || equations->blocks + term->term.interval != block) continue;
+      const double x = PlaceOfAtom(equations, term->atom, &side);
+
+      if (side != 0) PetscCall(PlacesInsert(places, x));
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static Complex ResultAt(const Program *program, int result, double x)
 {
   ProgramStep(program, x, 0);
@@ -156,6 +172,13 @@ static Complex JumpOf(const Block *block, const Program *program, int result, do
   const Complex wider = ResultAt(program, result, x + second * step) - ResultAt(program, result, x + first * step);
 
   return cabs(jump) > UNSEEN_JUMP * cabs(before) && cabs(jump) > cabs(wider) / 2 ? jump : 0;
+}
+
+bool JumpsAt(const Block *block, const Program *program, double x)
+{
+  for (int k = 0; k < program->results.count; k++)
+    if (JumpOf(block, program, k, x, -1, 1) != 0) return true;
+  return false;
 }
 
 /* [K U] + sum of [k_j] y_j = 0 for flux r, where [ ] is the jump at x. */
@@ -199,15 +222,12 @@ static PetscErrorCode AddFluxConditionsAt(Block *block, double x, LinearSystem *
 
 PetscErrorCode AddFluxConditions(Block *block, LinearSystem *system)
 {
-  const Program *factors = &block->flux_factors;
-
   PetscFunctionBeginUser;
   for (int i = 0; i < block->breaks.count; i++) {
     const double x = block->breaks.x[i];
-    bool jumps = false;
 
-    for (int k = 0; k < factors->results.count; k++) jumps |= JumpOf(block, factors, k, x, -1, 1) != 0;
-    if (jumps && !IsGoverned(block, x)) PetscCall(AddFluxConditionsAt(block, x, system));
+    if (JumpsAt(block, &block->flux_factors, x) && !IsGoverned(block, x))
+      PetscCall(AddFluxConditionsAt(block, x, system));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -30,6 +30,14 @@ PetscErrorCode LinearSystemAddScalar(LinearSystem *system, const char *name, Sca
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ConditionAppend(Condition *condition, Term term)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Grow(&condition->terms, condition->count, sizeof(Term)));
+  condition->terms[condition->count++] = term;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode LinearSystemAddCondition(LinearSystem *system, const Condition *condition)
 {
   PetscFunctionBeginUser;

@@ -91,6 +91,7 @@ typedef struct {
    * mentions. */
   bool defines;
   bool implied;          /* by the equations, and not stated by the user */
+  bool by_parts;         /* the fields' equations have been put into it, so no source may be added to them */
   char label[MAX_LABEL]; /* for messages and reports: "duct.model:12: u(0) = 0", "-bc_left: row 1" */
 } Condition;
 
@@ -132,6 +133,9 @@ static inline double SamePlace(const Interval *interval)
 
   return round_off * fmax(fabs(interval->from), fabs(interval->to));
 }
+
+/* For a condition in the making, whose terms the caller frees. */
+PetscErrorCode ConditionAppend(Condition *condition, Term term);
 
 /* Each copies what it is given, but for contexts and end_names, and refuses what is past a limit. */
 PetscErrorCode LinearSystemAddInterval(LinearSystem *system, const Interval *interval);

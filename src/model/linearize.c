@@ -14,10 +14,15 @@ PetscErrorCode CompileFor(Equations *equations, Block *block, const Nodes *resul
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static int FirstAuxiliary(const Equations *equations)
+{
+  return equations->model.scalar_count + equations->model.outputs.count;
+}
+
 PetscErrorCode ScalarOfAtom(Equations *equations, Span text, Node atom, int *scalar)
 {
   const Vertex *v = &equations->graph->at[atom];
-  const int first = equations->model.scalar_count + equations->model.outputs.count;
+  const int first = FirstAuxiliary(equations);
 
   PetscFunctionBeginUser;
   if (v->op == OP_SCALAR && v->nt == 0 && v->b == NODE_ZERO) *scalar = SymbolOfAtom(equations, atom)->slot;
@@ -30,8 +35,8 @@ PetscErrorCode ScalarOfAtom(Equations *equations, Span text, Node atom, int *sca
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* What drives the perturbation. A base state takes up all that is constant in time. */
-static Node Forcing(const Equations *equations, Node residual)
+/* A base state takes up all that is constant in time. */
+Node ForcingOf(const Equations *equations, Node residual)
 {
   Graph *graph = equations->graph;
 
@@ -39,7 +44,7 @@ static Node Forcing(const Equations *equations, Node residual)
   return WithoutUnknowns(graph, residual);
 }
 
-static PetscErrorCode AddTerm(Relation *relation, SymbolicTerm term)
+PetscErrorCode RelationAddTerm(Relation *relation, SymbolicTerm term)
 {
   PetscFunctionBeginUser;
   PetscCall(Grow(&relation->terms, relation->count, sizeof(SymbolicTerm)));
@@ -47,21 +52,15 @@ static PetscErrorCode AddTerm(Relation *relation, SymbolicTerm term)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The term for the fields in an integrand, or for their rates. Integrals with the same weights are one. */
-static PetscErrorCode AddIntegral(Equations *equations, Relation *relation, const Expansion *integrand,
-                                  SymbolicTerm term)
+/* The term for a row of weights of the fields, or of their rates. Integrals with the same weights are one. */
+static PetscErrorCode AddIntegral(Equations *equations, Relation *relation, const Node row[], SymbolicTerm term)
 {
   Block *block = &equations->blocks[term.term.interval];
   const int m = block->m;
-  Node row[MAX_WAVES];
   bool empty = true;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < m; k++) {
-    row[k] = ExpansionSlope(integrand,
-                            term.term.rate ? Derivative(equations->graph, block->values[k], NODE_T) : block->values[k]);
-    empty &= row[k] == NODE_ZERO;
-  }
+  for (int k = 0; k < m; k++) empty &= row[k] == NODE_ZERO;
   if (empty) PetscFunctionReturn(PETSC_SUCCESS);
   int first = 0;
 
@@ -71,8 +70,13 @@ static PetscErrorCode AddIntegral(Equations *equations, Relation *relation, cons
             "an interval may have at most %d different integrals; add up some under one integral", MAX_INTEGRALS);
   for (int k = block->weights.count - first; k < m; k++) PetscCall(NodesAppend(&block->weights, row[k]));
   term.term.index = first / m;
-  PetscCall(AddTerm(relation, term));
+  PetscCall(RelationAddTerm(relation, term));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool DefinesAtom(const Equations *equations, const Relation *relation, Node atom)
+{
+  return relation->defines >= FirstAuxiliary(equations) && relation->form.node == atom;
 }
 
 static PetscErrorCode Expand(Equations *equations, Relation *relation, Node atom, Node factor, Node delay);
@@ -82,12 +86,19 @@ static PetscErrorCode ExpandIntegral(Equations *equations, Relation *relation, c
                                      SymbolicTerm term)
 {
   Graph *graph = equations->graph;
+  const Block *block = &equations->blocks[term.term.interval];
+  const bool by_parts = DefinesAtom(equations, relation, term.atom) && AllowsByParts(equations, term.atom);
+  Node weights[MAX_WAVES], of_rates[MAX_WAVES];
 
   PetscFunctionBeginUser;
-  for (int rate = 0; rate < 2; rate++) {
-    term.term.rate = rate;
-    PetscCall(AddIntegral(equations, relation, integrand, term));
+  for (int k = 0; k < block->m; k++) {
+    weights[k] = ExpansionSlope(integrand, block->values[k]);
+    of_rates[k] = ExpansionSlope(integrand, Derivative(graph, block->values[k], NODE_T));
   }
+  if (by_parts) PetscCall(ExpandByParts(equations, relation, weights));
+  PetscCall(AddIntegral(equations, relation, weights, term));
+  term.term.rate = true;
+  if (!by_parts) PetscCall(AddIntegral(equations, relation, of_rates, term));
   for (int i = 0; i < integrand->atoms.count; i++) {
     const Vertex integral = {.op = OP_INTEGRAL, .index = term.term.interval, .a = integrand->slopes.nodes[i]};
 
@@ -112,7 +123,15 @@ static PetscErrorCode Expand(Equations *equations, Relation *relation, Node atom
                        .interval = PetscMax(symbol->interval, 0),
                        .index = symbol->slot,
                        .rate = v.nt > 0};
-    PetscCall(AddTerm(relation, term));
+    PetscCall(RelationAddTerm(relation, term));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  const int auxiliary = NodesFind(&equations->auxiliaries, atom);
+
+  if (auxiliary >= 0 && !DefinesAtom(equations, relation, atom) && AllowsByParts(equations, atom)) {
+    term.term = (Term){.kind = TERM_SCALAR, .index = FirstAuxiliary(equations) + auxiliary};
+    term.delay = delay;
+    PetscCall(RelationAddTerm(relation, term));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   term.term = (Term){.kind = TERM_INTEGRAL, .interval = v.index};
@@ -185,7 +204,7 @@ static PetscErrorCode CompileBlock(Equations *equations, Block *block)
     for (int i = 0; which == MATRIX_CONTINUOUS && i < block->fluxes.count * m; i++)
       PetscCall(NodesAppend(&results, Derivative(equations->graph, block->fluxes.nodes[i / m], block->values[i % m])));
     for (int i = 0; which == PROGRAM_FORCE && i < m; i++) {
-      PetscCall(NodesAppend(&results, Forcing(equations, block->equations[i].node)));
+      PetscCall(NodesAppend(&results, ForcingOf(equations, block->equations[i].node)));
       forced |= results.nodes[m * m + i] != NODE_ZERO;
     }
     if (which != MATRIX_ENERGY && (which != PROGRAM_FORCE || forced))
@@ -207,10 +226,13 @@ PetscErrorCode LinearizeAll(Equations *equations)
     PetscCall(FindSources(equations, &equations->blocks[i]));
     PetscCall(FindFluxes(equations, &equations->blocks[i]));
   }
+  PetscCall(SeparateIntegralRates(equations));
   if (equations->model.energy.count > 0) PetscCall(LinearizeEnergy(equations));
   for (int i = 0; i < equations->relation_count; i++) PetscCall(LinearizeRelation(equations, &equations->relations[i]));
-  for (int i = 0; i < outputs_end; i++) {
-    PetscCall(NodesAppend(&data, Forcing(equations, equations->relations[i].form.node)));
+  for (int i = 0; i < equations->relation_count; i++) {
+    const Relation *relation = &equations->relations[i];
+
+    PetscCall(NodesAppend(&data, i < outputs_end ? ForcingOf(equations, relation->form.node) : relation->forcing));
     forced |= data.nodes[i] != NODE_ZERO;
   }
   if (forced) PetscCall(CompileFor(equations, NULL, &data, &equations->data));

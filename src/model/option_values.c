@@ -3,18 +3,6 @@
 
 enum { MAX_FORMULA = MAX_WAVES * MAX_WAVES }; /* expressions in a list; more than any option needs */
 
-/* An option's text, of any length and owned by the options database; NULL if it is absent. Refuses an empty one. */
-static PetscErrorCode OptionText(const char *option, const char **text)
-{
-  PetscBool set;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsFindPair(NULL, NULL, option, text, &set));
-  CheckInput(!set || (*text && (*text)[strspn(*text, " \t")]), "%s needs a value", option);
-  if (!set) *text = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode ProblemCreateFormula(SbpProblem problem, const char *option, const char *text, Formula **formula)
 {
   Span list = SpanOfList(option, text), spans[MAX_FORMULA];
@@ -73,7 +61,7 @@ static PetscErrorCode GetList(const char *option, int room, Span *list, int *cou
   const char *text;
 
   PetscFunctionBeginUser;
-  PetscCall(OptionText(option, &text));
+  PetscCall(OptionText(NULL, option, &text));
   *list = SpanOf(option, text ? text : "");
   *count = text ? SpanCount(*list, ',') : 0;
   CheckInput(*count <= room || room > 1, "%s takes one value here, not the list %.60s; decimals take a point", option,

@@ -37,7 +37,6 @@ static PetscErrorCode AddResidual(Collocation *collocation, Block *block, Span t
 PetscErrorCode CollocationCreate(Equations *equations, Collocation *collocation)
 {
   const int blocks = equations->model.domain_count;
-  int side = 0;
 
   PetscFunctionBeginUser;
   *collocation = (Collocation){.equations = equations};
@@ -51,17 +50,11 @@ PetscErrorCode CollocationCreate(Equations *equations, Collocation *collocation)
       PetscCall(AddResidual(collocation, block, block->equations[i].text, block->equations[i].node));
     for (int i = 0; i < block->fluxes.count; i++)
       PetscCall(AddResidual(collocation, block, block->domain->text, block->fluxes.nodes[i]));
+    PetscCall(AddSidedPoints(equations, block, &collocation->cuts[b]));
     collocation->first_residual[b + 1] = collocation->residual_count;
   }
-  for (const Relation *relation = equations->relations;
-       relation && relation < equations->relations + equations->conditions; relation++) {
-    PetscCall(AddResidual(collocation, NULL, relation->form.text, relation->form.node));
-    for (const SymbolicTerm *term = relation->terms; term && term < relation->terms + relation->count; term++) {
-      const double x = term->term.kind == TERM_POINT ? PlaceOfAtom(equations, term->atom, &side) : NAN;
-
-      if (!isnan(x) && side != 0) PetscCall(PlacesInsert(&collocation->cuts[term->term.interval], x));
-    }
-  }
+  for (int c = 0; c < equations->conditions; c++)
+    PetscCall(AddResidual(collocation, NULL, equations->relations[c].form.text, equations->relations[c].form.node));
   for (int i = 0; i < collocation->integrals.count; i++) {
     const Vertex integral = equations->graph->at[collocation->integrals.nodes[i]];
     Block *block = &equations->blocks[integral.index];
