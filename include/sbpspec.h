@@ -464,8 +464,8 @@ SBP_EXTERN PetscErrorCode SbpTransientDestroy(SbpTransient *transient);
 /* errors estimates the relative error of each gain. */
 SBP_EXTERN PetscErrorCode SbpTransientGetGains(SbpTransient transient, PetscInt *count, const PetscReal *times[],
                                                const PetscReal *gains[], const PetscReal *errors[]);
-/* The largest of those gains. attained is the gain of the state that was kept: less, where only ever shorter waves
- * come nearer to the peak. */
+/* The largest gain up to the final time, also between those times; of a single time, its own. attained is the gain of
+ * the state that was kept: less, where only ever shorter waves come nearer to the peak. */
 SBP_EXTERN PetscErrorCode SbpTransientGetPeak(SbpTransient transient, PetscReal *time, PetscReal *gain,
                                               PetscReal *attained);
 /* That state, of unit norm, and then what it has become at the peak: an interval's grid, on which a cut stands twice;

@@ -20,7 +20,16 @@ def test_case_2a_gains_before_it_decays(sbpspec):
     t, gain, result = transient(sbpspec, ["-case", "2a"], 4.2, 7)
     assert t == pytest.approx(np.linspace(0, 4.2, 7))
     assert gain[:3] == pytest.approx(np.exp(t[:3]), rel=ACCURACY) and gain[-1] < 0.01
-    assert (result.json["peak_time"], result.json["peak_gain"]) == (t[2], gain[2])
+    assert (result.json["peak_time"], result.json["peak_gain"]) == pytest.approx((5 / 3, np.exp(5 / 3)), rel=ACCURACY)
+
+
+@pytest.mark.parametrize("unit, ranks", [(1, 1), (1e-6, 2)])
+def test_a_peak_long_before_the_first_listed_time(sbpspec, unit, ranks):
+    model = f"T = {unit}; fields w on 0 .. 1; scalars y, z; T*w_t + w_x = 0; w(0) = 0; T*z_t = 30*y - 2*z; T*y_t = -y"
+    _, gain, result = transient(sbpspec, model, 500 * unit, 2, ranks=ranks)
+    exact = [np.linalg.norm(expm(t * np.array([[-1, 0], [30, -2]])), 2)
+             for t in (result.json["peak_time"] / unit, *np.linspace(0.5, 1, 50))]
+    assert gain[1] < 1 and [result.json["peak_gain"]] * 2 == pytest.approx([exact[0], max(exact)], rel=ACCURACY)
 
 
 def test_a_wave_that_slows_down_and_leaves(sbpspec):
@@ -60,9 +69,11 @@ def test_a_wave_that_fills_a_scalar_and_the_state_that_does_it_best(sbpspec):
     assert gain[1:] == pytest.approx(np.exp(-t[1:]) * np.sqrt(1 + 50 * (np.e ** 2 - 1)), rel=1e-3)
     with h5py.File(f"{result.prefix}.h5") as file:
         x, w, z = file["grids/w"][:], file["fields/w"][:], file["scalars/z"][:]
-        assert list(file["t"]) == [0, 1.2]
-    assert np.trapz(abs(w) ** 2, x) + 4 * abs(z) ** 2 == pytest.approx([1, gain[1] ** 2], rel=2e-3)
-    assert w[0] / z[0] == pytest.approx(20 * np.exp(1 - x), rel=ACCURACY)
+        assert list(file["t"]) == [0, result.json["peak_time"]]
+    peak = result.json["peak_gain"]
+    assert (result.json["peak_time"], peak) == pytest.approx((1, gain[1] * np.exp(0.2)), rel=ACCURACY)
+    assert np.trapz(abs(w) ** 2, x) + 4 * abs(z) ** 2 == pytest.approx([1, peak ** 2], rel=ACCURACY)
+    assert w[0, x > 0.2] / z[0] == pytest.approx(20 * np.exp(1 - x[x > 0.2]), rel=ACCURACY)
 
 
 @pytest.mark.parametrize("speeds, imaginary", [([-1, 0.6], 0), ([1, 1, -0.5], 0), ([0, 1], 1j)])

@@ -22,3 +22,15 @@ PetscErrorCode MatrixSchur(int n, Complex A[], Complex Q[]);
 PetscErrorCode MatrixHermitianEigen(int n, Complex A[], double values[]);
 
 bool MatrixIsReal(int count, const Complex entries[]);
+
+/* w = M w or M^H w, of an order up to MAX_WAVES. */
+static inline void MatrixApply(int n, const Complex M[], bool adjoint, Complex w[])
+{
+  Complex product[MAX_WAVES];
+
+  for (int i = 0; i < n; i++) {
+    product[i] = 0;
+    for (int j = 0; j < n; j++) product[i] += (adjoint ? conj(M[j * n + i]) : M[i * n + j]) * w[j];
+  }
+  for (int i = 0; i < n; i++) w[i] = product[i];
+}

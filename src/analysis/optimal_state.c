@@ -141,11 +141,11 @@ static PetscErrorCode FindOnLevel(Propagator *propagator, int multiple, OptimalS
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode OptimalStateFind(const Network *network, TimeGrid times, int multiple, double sought, double bytes,
+PetscErrorCode OptimalStateFind(const Network *network, double time, double next, double sought, double bytes,
                                 Monitor monitor, OptimalState *state)
 {
   const double near = 0.75 * TRANSIENT_ACCURACY; /* leaves room for the error in the gain that is sought */
-  Refinement refinement = {network, {times.interval * PetscMax(multiple, 1), 1}, .bytes = bytes};
+  Refinement refinement = {network, {time > 0 ? time : next, 1, 1}, .bytes = bytes};
   PetscErrorCode error = PETSC_SUCCESS;
 
   PetscFunctionBeginUser;
@@ -153,7 +153,7 @@ PetscErrorCode OptimalStateFind(const Network *network, TimeGrid times, int mult
   for (bool refined = true; refined && !(fabs(state->gain / sought - 1) <= near) && !error;) {
     error = MonitorTell(monitor, "the optimal state", fmin(state->gain / sought, 1 - near));
     if (!error) error = RefinementNext(&refinement, &refined);
-    if (!error && refined) error = FindOnLevel(&refinement.fine, multiple > 0, state);
+    if (!error && refined) error = FindOnLevel(&refinement.fine, time > 0, state);
   }
   PetscCall(RefinementDestroy(&refinement));
   PetscCall(error);

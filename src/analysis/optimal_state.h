@@ -21,6 +21,6 @@ typedef struct {
 
 /* Refines until the state's gain is near that which is sought, as far as the work allows. At the time 0, where every
  * state is optimal, it is the one that is so at the next time. There may be none. */
-PetscErrorCode OptimalStateFind(const Network *network, TimeGrid times, int multiple, double sought, double bytes,
+PetscErrorCode OptimalStateFind(const Network *network, double time, double next, double sought, double bytes,
                                 Monitor monitor, OptimalState *state);
 PetscErrorCode OptimalStateClear(OptimalState *state);

@@ -93,10 +93,10 @@ static void ChooseMethod(Propagator *propagator, double radius, double bytes)
   const double by_powers = applications * powers * memory_bound * 2 * LANE_REALS / LANES * n * n * parts;
   const double by_steps = applications * ceil(steps) * (times.last + 1) / 2 * step;
 
-  propagator->dense = products + times.last * by_powers < times.last * by_steps &&
+  propagator->dense = products + times.gains * by_powers < times.gains * by_steps &&
                       (powers + 1) * parts * n * n * sizeof(double) <= bytes;
   propagator->steps = propagator->dense ? exp2(halvings) : ceil(steps);
-  propagator->cost = propagator->dense ? products + few * by_powers : fmin(few, times.last) * by_steps;
+  propagator->cost = propagator->dense ? products + few * by_powers : fmin(few, times.gains) * by_steps;
   if (!(times.interval / propagator->steps * n <= NetworkCrossingTime(galerkin->network) * MAX_WAVES))
     propagator->cost = INFINITY;
 }

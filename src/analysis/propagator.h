@@ -16,7 +16,8 @@ typedef struct {
 
 typedef struct {
   double interval;
-  int last; /* the highest multiple */
+  int last;  /* the highest multiple */
+  int gains; /* about how many are wanted */
 } TimeGrid;
 
 /* All zeros is an empty one. */

@@ -171,10 +171,11 @@ static int CompareGains(const void *first, const void *second)
 static PetscErrorCode Climb(Search *search, Start *best)
 {
   const double level = 4e-3; /* the top of a parabola is then within a quarter of that */
+  const bool uniform = search->rays->transports[best->segment].cells == 1; /* then it has no narrow tops */
   double lowest = 0;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < LEAST_HALVINGS || (k < MOST_HALVINGS && lowest < (1 - level) * best->gain); k++) {
+  for (int k = 0; k < LEAST_HALVINGS || (!uniform && k < MOST_HALVINGS && lowest < (1 - level) * best->gain); k++) {
     const double centre = best->x;
 
     lowest = best->gain;

@@ -15,6 +15,51 @@ static int CompareColumns(const void *first, const void *second)
   return a->column != b->column ? a->column - b->column : a->row - b->row;
 }
 
+/* A packet keeps its duration, so its width goes as the speed: a = K W, with K = C |speed|^(1/2) and the energy density
+ * |C W|^2. This is K or its inverse. */
+static PetscErrorCode FormWeight(const Network *network, const Segment *segment, double x, bool inverse, Complex M[])
+{
+  const int m = segment->m;
+  Complex K[MAX_ENTRIES];
+  double speed[MAX_WAVES];
+
+  PetscFunctionBeginUser;
+  PetscCall(SegmentEnergyRoot(network, segment, x, K));
+  SeriesEval(&segment->speed, x, speed);
+  for (int e = 0; e < m * m; e++) K[e] *= segment->direction[e % m] ? sqrt(fabs(speed[e % m])) : 1;
+  if (inverse) {
+    SmallIdentity(m, M);
+    (void)SmallSolve(m, m, K, M);
+  } else PetscCall(PetscArraycpy(M, K, m * m));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Applies that matrix, or its adjoint. */
+static PetscErrorCode Weigh(const Rays *rays, bool inverse, bool adjoint, Packet *packet)
+{
+  const Segment *segment = &rays->network->segments[packet->segment];
+  const Complex *uniform = rays->weights[packet->segment];
+  const int m = segment->m;
+  Complex own[MAX_ENTRIES];
+
+  PetscFunctionBeginUser;
+  if (!uniform) PetscCall(FormWeight(rays->network, segment, packet->x, inverse, own));
+  MatrixApply(m, uniform ? uniform + inverse * m * m : own, adjoint, packet->a);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode KeepWeights(Rays *rays, int s)
+{
+  const Segment *segment = &rays->network->segments[s];
+  const int entries = segment->m * segment->m;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(2 * entries, &rays->weights[s]));
+  for (int inverse = 0; inverse < 2; inverse++)
+    PetscCall(FormWeight(rays->network, segment, segment->length / 2, inverse, rays->weights[s] + inverse * entries));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode LinkWaves(Rays *rays)
 {
   const Network *network = rays->network;
@@ -46,9 +91,11 @@ PetscErrorCode RaysCreate(const Network *network, Rays *rays)
   PetscCall(PetscCalloc7(network->count, &rays->transports, ports + 1, &rays->start[0], ports + 1, &rays->start[1],
                          ports, &rays->reached, ports, &rays->entering, ports, &rays->segment_of, ports,
                          &rays->amplitude));
+  PetscCall(PetscCalloc1(network->count, &rays->weights));
   for (int port = 0; port < ports; port++) rays->segment_of[port] = -1;
   for (int s = 0; s < network->count; s++) {
     PetscCall(TransportCreate(network, s, &rays->transports[s]));
+    if (network->segments[s].interval >= 0 && SegmentIsUniform(&network->segments[s])) PetscCall(KeepWeights(rays, s));
     for (int i = 0; i < network->segments[s].m; i++) rays->segment_of[network->segments[s].port + i] = s;
   }
   PetscCall(LinkWaves(rays));
@@ -59,6 +106,8 @@ PetscErrorCode RaysDestroy(Rays *rays)
 {
   PetscFunctionBeginUser;
   for (int s = 0; rays->transports && s < rays->network->count; s++) PetscCall(TransportDestroy(&rays->transports[s]));
+  for (int s = 0; rays->weights && s < rays->network->count; s++) PetscCall(PetscFree(rays->weights[s]));
+  PetscCall(PetscFree(rays->weights));
   PetscCall(PetscFree7(rays->transports, rays->start[0], rays->start[1], rays->reached, rays->entering,
                        rays->segment_of, rays->amplitude));
   for (int way = 0; way < 2; way++) PetscCall(PetscFree(rays->links[way].entry));
@@ -117,21 +166,23 @@ static void Merge(const Network *network, Packets *packets)
   packets->count = kept;
 }
 
-/* Neither of these two squares anything: a gain may be near the largest number. */
-static double Length(const Network *network, const Packet *packet)
+/* In that unit, since a gain may be near the largest number. */
+static double SquaredLength(const Network *network, const Packet *packet, double unit)
 {
-  double length = 0;
+  double sum = 0;
 
-  for (int i = 0; i < network->segments[packet->segment].m; i++) length = hypot(length, cabs(packet->a[i]));
-  return length;
+  for (int i = 0; i < network->segments[packet->segment].m; i++) sum += Squared(packet->a[i] / unit);
+  return sum;
 }
 
 double PacketsLength(const Network *network, const Packets *packets)
 {
-  double length = 0;
+  double unit = DBL_MIN, sum = 0;
 
-  for (int k = 0; k < packets->count; k++) length = hypot(length, Length(network, &packets->at[k]));
-  return length;
+  for (const Packet *packet = packets->at; packet < packets->at + packets->count; packet++)
+    for (int i = 0; i < network->segments[packet->segment].m; i++) unit = PetscMax(unit, Size(packet->a[i]));
+  for (int k = 0; k < packets->count; k++) sum += SquaredLength(network, &packets->at[k], unit);
+  return unit * sqrt(sum);
 }
 
 PetscErrorCode PacketsAdd(const Network *network, double factor, const Packets *from, Packets *to)
@@ -149,32 +200,8 @@ PetscErrorCode PacketsAdd(const Network *network, double factor, const Packets *
   const double least = faint * PacketsLength(network, to);
 
   for (int k = 0; k < to->count; k++)
-    if (!(Length(network, &to->at[k]) < least)) to->at[kept++] = to->at[k];
+    if (!(SquaredLength(network, &to->at[k], least) < 1)) to->at[kept++] = to->at[k];
   to->count = kept;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A packet keeps its duration, so its width goes as the speed: a = K W, with K = C |speed|^(1/2) and the energy density
- * |C W|^2. This applies K or its inverse, or the adjoint of that. */
-static PetscErrorCode Weigh(const Network *network, bool inverse, bool adjoint, Packet *packet)
-{
-  const Segment *segment = &network->segments[packet->segment];
-  const int m = segment->m;
-  Complex C[MAX_ENTRIES], K[MAX_ENTRIES], given[MAX_WAVES];
-  double speed[MAX_WAVES];
-
-  PetscFunctionBeginUser;
-  PetscCall(SegmentEnergyRoot(network, segment, packet->x, C));
-  SeriesEval(&segment->speed, packet->x, speed);
-  for (int j = 0; j < m; j++) {
-    const double root = segment->direction[j] ? sqrt(fabs(speed[j])) : 1;
-
-    for (int i = 0; i < m; i++)
-      K[adjoint ? j * m + i : i * m + j] = root * (adjoint ? conj(C[i * m + j]) : C[i * m + j]);
-    given[j] = packet->a[j];
-  }
-  if (inverse) (void)SmallSolve(m, 1, K, packet->a);
-  else SmallProduct(m, m, 1, K, given, packet->a);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -244,7 +271,7 @@ static PetscErrorCode SetOut(const Journey *journey, Packet packet)
   Packet *resting;
 
   PetscFunctionBeginUser;
-  PetscCall(Weigh(network, !journey->adjoint, journey->adjoint, &packet));
+  PetscCall(Weigh(journey->rays, !journey->adjoint, journey->adjoint, &packet));
   for (const Family *family = transport->families; family < transport->families + transport->count; family++) {
     for (int k = 0; k < family->count; k++) w[k] = packet.a[family->wave[k]];
     if (family->direction) PetscCall(Travel(journey, family, 0, FamilyTimeAt(family, packet.x), w));
@@ -306,6 +333,6 @@ PetscErrorCode RaysFollow(Rays *rays, double t, bool adjoint, double limit, cons
   rays->work += packet_work * to->count;
   if (rays->work > limit) PetscFunctionReturn(PETSC_SUCCESS);
   Merge(rays->network, to);
-  for (int k = 0; k < to->count; k++) PetscCall(Weigh(rays->network, adjoint, adjoint, &to->at[k]));
+  for (int k = 0; k < to->count; k++) PetscCall(Weigh(rays, adjoint, adjoint, &to->at[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -29,9 +29,10 @@ typedef struct {
 typedef struct {
   const Network *network;
   Transport *transports;
-  Entries links[2]; /* the junction between waves, and its adjoint, by ascending column */
-  int *start[2];    /* of each column in these */
-  bool *reached;    /* for each port: it has an entry in the entering list */
+  Complex **weights; /* of a uniform segment: from its waves to a packet, and back. Else NULL */
+  Entries links[2];  /* the junction between waves, and its adjoint, by ascending column */
+  int *start[2];     /* of each column in these */
+  bool *reached;     /* for each port: it has an entry in the entering list */
   int *entering, *segment_of;
   Complex *amplitude; /* of each port, as it enters */
   int arrivals, room;

@@ -1,7 +1,7 @@
 /* The public object for the gain in time. */
-#include "analysis/amplification.h"
 #include "analysis/energy_check.h"
 #include "analysis/optimal_state.h"
+#include "analysis/peak.h"
 #include "base/guard.h"
 #include "base/memory.h"
 #include "base/object.h"
@@ -18,7 +18,8 @@ static const double DEFAULT_CROSSINGS = 2;
 /* All zeros is none. */
 typedef struct {
   double *times, *gains, *errors; /* from the time 0 on */
-  int first, count, peak;         /* of those that were asked for; the peak is counted from the time 0 */
+  int first, count;               /* of those that were asked for */
+  Peak peak;
   OptimalState state;
   Notes warnings;
 } TransientResult;
@@ -136,19 +137,20 @@ PetscErrorCode SbpTransientSetFromOptions(SbpTransient transient)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Conclude(TransientResult *result)
+static PetscErrorCode Conclude(TransientResult *result, bool *finite)
 {
-  int inexact = 0, missing = 0, infinite = 0, worst = result->first;
+  int inexact = 0, missing = 0, infinite = 0, worst = result->first, top = result->first;
 
   PetscFunctionBeginUser;
-  result->peak = result->first;
   for (int k = result->first; k < result->first + result->count; k++) {
-    if (result->gains[k] > result->gains[result->peak]) result->peak = k;
+    if (result->gains[k] > result->gains[top]) top = k;
     if (result->errors[k] > result->errors[worst]) worst = k;
     inexact += result->errors[k] > TRANSIENT_ACCURACY;
     missing += isnan(result->gains[k]) != 0;
     infinite += isinf(result->gains[k]) != 0;
   }
+  result->peak = (Peak){result->times[top], result->gains[top], result->errors[top]};
+  *finite = missing + infinite == 0;
   if (inexact)
     PetscCall(NotesAdd(
         &result->warnings,
@@ -169,11 +171,12 @@ static PetscErrorCode Conclude(TransientResult *result)
 static PetscErrorCode FindState(SbpTransient transient, const Network *network, TimeGrid times, double bytes)
 {
   TransientResult *result = &transient->result;
-  const double peak = result->gains[result->peak];
+  const double peak = result->peak.gain;
 
   PetscFunctionBeginUser;
   if (isfinite(peak) && peak > 0)
-    PetscCall(OptimalStateFind(network, times, result->peak, peak, bytes, transient->monitor, &result->state));
+    PetscCall(
+        OptimalStateFind(network, result->peak.time, times.interval, peak, bytes, transient->monitor, &result->state));
   if (!result->state.found)
     PetscCall(NotesAdd(&result->warnings, "No optimal state is given, since the peak has no finite, positive gain that "
                                           "elements can reach."));
@@ -193,7 +196,7 @@ static PetscErrorCode Solve(SbpTransient transient)
   const int last = PetscMax(transient->count - 1, 1);
   const Network *network;
   double bytes;
-  bool real;
+  bool real, finite;
 
   PetscFunctionBeginUser;
   PetscCall(ResultClear(result));
@@ -201,7 +204,7 @@ static PetscErrorCode Solve(SbpTransient transient)
   PetscCall(EnergyInspect(network, &real, &result->warnings));
   PetscCall(MemoryPerRank(comm, &bytes));
   const double final = isnan(transient->final) ? DEFAULT_CROSSINGS * NetworkCrossingTime(network) : transient->final;
-  const TimeGrid times = {final / last, last};
+  const TimeGrid times = {final / last, last, last};
 
   bytes = fmin(bytes / 3, most_bytes);
   result->count = transient->count;
@@ -210,7 +213,10 @@ static PetscErrorCode Solve(SbpTransient transient)
   for (int k = 0; k <= last; k++) result->times[k] = k < last ? final * k / last : final;
   PetscCall(FindAmplification(comm, network, times, bytes, transient->monitor, result->gains, result->errors,
                               &result->warnings));
-  PetscCall(Conclude(result));
+  PetscCall(Conclude(result, &finite));
+  if (finite && result->count > 1)
+    PetscCall(
+        PeakRefine(comm, network, times, result->gains, bytes, transient->monitor, &result->peak, &result->warnings));
   if (transient->keep_state) PetscCall(FindState(transient, network, times, bytes));
   PetscCall(MonitorTell(transient->monitor, "", 1));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -272,8 +278,8 @@ PetscErrorCode SbpTransientGetPeak(SbpTransient transient, PetscReal *time, Pets
   CheckSolved(transient);
   const TransientResult *result = &transient->result;
 
-  Give(time, result->times[result->peak]);
-  Give(gain, result->gains[result->peak]);
+  Give(time, result->peak.time);
+  Give(gain, result->peak.gain);
   Give(attained, result->state.found ? result->state.gain : NAN);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

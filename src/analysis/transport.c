@@ -221,17 +221,6 @@ double FamilyPlaceAt(const Family *family, double time)
   return Interpolate(family->cells, family->times, family->edges, time);
 }
 
-static void Multiply(int n, const Complex M[], bool adjoint, Complex w[])
-{
-  Complex product[MAX_WAVES];
-
-  for (int i = 0; i < n; i++) {
-    product[i] = 0;
-    for (int j = 0; j < n; j++) product[i] += (adjoint ? conj(M[j * n + i]) : M[i * n + j]) * w[j];
-  }
-  memcpy(w, product, sizeof(Complex) * n);
-}
-
 void FamilyCarry(const Family *family, double low, double high, bool adjoint, Complex w[])
 {
   const int n = family->count;
@@ -240,7 +229,7 @@ void FamilyCarry(const Family *family, double low, double high, bool adjoint, Co
   double before, within;
 
   if (family->crossing && low == 0 && high == FamilyCrossingTime(family)) {
-    Multiply(n, family->crossing, adjoint, w);
+    MatrixApply(n, family->crossing, adjoint, w);
     return;
   }
   const int first = Locate(family->cells, family->times, low, &before);
@@ -248,14 +237,14 @@ void FamilyCarry(const Family *family, double low, double high, bool adjoint, Co
 
   if (n == 1) {
     E[0] = cexp(X[last] + within * (X[last + 1] - X[last]) - X[first] - before * (X[first + 1] - X[first]));
-    Multiply(n, E, adjoint, w);
+    MatrixApply(n, E, adjoint, w);
     return;
   }
   for (int k = 0; k <= last - first; k++) {
     const int c = (family->direction > 0) != adjoint ? first + k : last - k;
 
     MatrixExponential(n, (c == last ? within : 1) - (c == first ? before : 0), X + c * n * n, E);
-    Multiply(n, E, adjoint, w);
+    MatrixApply(n, E, adjoint, w);
   }
 }
 
@@ -265,5 +254,5 @@ void FamilyRest(const Network *network, const Family *family, double x, double t
 
   Block(&network->segments[family->segment], family, x, block);
   MatrixExponential(family->count, t, block, E);
-  Multiply(family->count, E, adjoint, w);
+  MatrixApply(family->count, E, adjoint, w);
 }

@@ -124,7 +124,7 @@ static PetscErrorCode Report(const Run *run, SbpTransient transient)
   PetscFunctionBeginUser;
   PetscCall(SbpTransientGetGains(transient, &count, &times, &gains, &errors));
   PetscCall(SbpTransientGetPeak(transient, &time, &peak, &attained));
-  while (times[top] < time) top++;
+  while (top < count - 1 && times[top] < time) top++;
   PetscCall(ReportProblem(run, "transient growth"));
   PetscCall(PetscPrintf(run->comm, "\n"));
   PetscCall(SbpTransientView(transient, NULL));
@@ -135,7 +135,7 @@ static PetscErrorCode Report(const Run *run, SbpTransient transient)
 
     PetscCall(ReportItem(run, k ? "" : "gain", "at t = %-11.6g %s", times[i], Gain(gains[i], errors[i], text)));
   }
-  PetscCall(ReportItem(run, "peak", "%s at t = %.6g%s", Gain(peak, errors[top], text), time,
+  PetscCall(ReportItem(run, "peak", "%s at t = %.6g%s", Gain(peak, times[top] == time ? errors[top] : 0, text), time,
                        time == times[count - 1] && count > 1 ? ", the last time" : ""));
   if (!isnan(attained)) PetscCall(ReportItem(run, "state", "the one that is saved gains %s", Gain(attained, 0, text)));
   if (!run->prefix)

@@ -82,7 +82,7 @@ class Transient(Gains):
     t = column("Evenly spaced, from 0 to the final time.")
     gain = column("At each of those.")
     error = column("An estimate of the relative error of each gain.")
-    peak_gain = number("The largest of the gains.")
+    peak_gain = number("The largest gain up to the final time, also between the listed times.")
     peak_time = number("At which it is reached.")
     attained_gain = number("By the state that was kept; less than the peak if only ever shorter waves approach that.")
 
