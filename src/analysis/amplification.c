@@ -2,9 +2,9 @@
 
 #include "analysis/ray_gain.h"
 
-/* A gain that is below this, and falls with every level, is that of waves that have all left: it has no relative error.
- */
-static const double VANISHED = 1e-6;
+/* A gain below the first, which the higher degree lowers by the second, is that of waves that have all left: it has no
+ * relative error. */
+static const double VANISHED = 1e-6, VANISHING = 0.1;
 static const double SAFETY = 1.25; /* the error does not fall evenly */
 
 typedef struct {
@@ -50,7 +50,7 @@ static void Estimate(Instant *instant, double coarse, double attained, double fi
   const double above = fmax(fine + change, rays.gain + (isinf(rays.rise) ? 0 : rays.rise)) - *gain;
 
   *error = fmax(above, *gain - fmax(fine - change, rays.gain)) / *gain;
-  if (isinf(*gain) || (*gain < VANISHED && fine <= coarse / 10)) *error = 0;
+  if (isinf(*gain) || (*gain < VANISHED && fine <= VANISHING * coarse)) *error = 0;
 }
 
 static bool Unfollowed(RayGain rays)
@@ -72,7 +72,7 @@ static PetscErrorCode Deepen(Work *work, double t, double resolved, Instant *ins
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadLanes(Refinement *refinement, int count, Instant instants[], Work *work)
+static PetscErrorCode EvaluateLanes(Refinement *refinement, int count, Instant instants[], Work *work)
 {
   Propagator *coarse = &refinement->coarse, *fine = &refinement->fine;
   SingularValues rough, found;
@@ -99,7 +99,7 @@ static PetscErrorCode ReadLanes(Refinement *refinement, int count, Instant insta
 }
 
 /* Leaves in the list the times that a further level may improve. */
-static PetscErrorCode ReadLevel(Refinement *refinement, Work *work)
+static PetscErrorCode EvaluateLevel(Refinement *refinement, Work *work)
 {
   char stage[MAX_LABEL];
   int kept = 0;
@@ -108,7 +108,7 @@ static PetscErrorCode ReadLevel(Refinement *refinement, Work *work)
   (void)snprintf(stage, sizeof stage, "the gains, with %d unknowns", refinement->fine.galerkin.size);
   for (int first = 0; first < work->count; first += LANES) {
     PetscCall(MonitorTell(work->monitor, stage, (double)first / work->count));
-    PetscCall(ReadLanes(refinement, PetscMin(LANES, work->count - first), work->instants + first, work));
+    PetscCall(EvaluateLanes(refinement, PetscMin(LANES, work->count - first), work->instants + first, work));
   }
   for (int k = 0; k < work->count; k++)
     if (refinement->lacking > 1 || !(work->errors[work->instants[k].multiple] <= TRANSIENT_ACCURACY))
@@ -141,7 +141,7 @@ static PetscErrorCode FollowRays(double interval, Work *work)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadShare(const Network *network, TimeGrid times, double bytes, Work *work)
+static PetscErrorCode EvaluateShare(const Network *network, TimeGrid times, double bytes, Work *work)
 {
   Refinement refinement = {.network = network, .times = times, .bytes = bytes};
 
@@ -151,7 +151,7 @@ static PetscErrorCode ReadShare(const Network *network, TimeGrid times, double b
   if (!error) error = FollowRays(times.interval, work);
   for (bool refined = true; refined && work->count > 0 && !error;) {
     error = RefinementNext(&refinement, &refined);
-    if (!error && refined) error = ReadLevel(&refinement, work);
+    if (!error && refined) error = EvaluateLevel(&refinement, work);
   }
   PetscCall(RefinementDestroy(&refinement));
   PetscCall(RaysDestroy(&work->rays));
@@ -173,7 +173,7 @@ PetscErrorCode FindAmplification(MPI_Comm comm, const Network *network, TimeGrid
   PetscCall(PetscCalloc1(times.last, &work.instants));
   for (int k = 1; k <= times.last; k++)
     if ((k - 1) / LANES % ranks == rank) work.instants[work.count++].multiple = k;
-  const PetscErrorCode error = ReadShare(network, times, bytes, &work);
+  const PetscErrorCode error = EvaluateShare(network, times, bytes, &work);
 
   PetscCall(PetscFree(work.instants));
   PetscCall(error);

@@ -1,6 +1,7 @@
 /* exp(t A) of the elements at the multiples of an interval of time, between coordinates in which the energy is the
- * squared length. A step is the L-stable (3, 4) Pade approximant, whose four poles fill the lanes of one resolvent. A
- * small problem squares the dense matrix of that step instead of repeating it. Nothing here is collective. */
+ * squared length. A step is the L-stable (3, 4) Pade approximant (Hairer and Wanner, Solving Ordinary Differential
+ * Equations II, IV.3), whose four poles fill the lanes of one resolvent. A small problem squares the dense matrix of
+ * that step instead of repeating it. Nothing here is collective. */
 #pragma once
 
 #include "analysis/lumped.h"

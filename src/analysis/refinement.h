@@ -13,8 +13,7 @@ typedef struct {
   double bytes;
   Partition partition;
   int terms;
-  double
-      lacking; /* if above 1, the factor by which the elements are too coarse for the waves that a grating reflects */
+  double lacking;          /* if above 1, how many times too coarse they are for the waves that a grating reflects */
   Propagator coarse, fine; /* the first has half the terms */
 } Refinement;
 

@@ -3,7 +3,7 @@
 
 #include <sbpspec.h>
 
-#include "analysis/readings.h"
+#include "analysis/evaluations.h"
 #include "model/problem.h"
 
 enum { MAX_RESPONSE_VALUES = 500000000 }; /* so that their parts can be counted in one message of MPI's */

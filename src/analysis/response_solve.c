@@ -143,9 +143,9 @@ static PetscErrorCode Solve(SbpResponse response)
   if (!response->pseudospectrum) PetscCall(SignalsCreate(&network, &result->signals));
   if (result->signals.outputs == 0) PetscCall(ProblemGetNetworkWithEnergy(response->problem, &network));
   PetscCall(ListPoints(response));
-  PetscCall(ReadResolvent(ProblemComm(response->problem), network,
-                          &(ReadingSettings){&result->signals, Accuracy(result), response->monitor}, result->count,
-                          result->s, result->values, result->errors, &result->warnings));
+  PetscCall(EvaluateResolvent(ProblemComm(response->problem), network,
+                              &(EvaluationSettings){&result->signals, Accuracy(result), response->monitor},
+                              result->count, result->s, result->values, result->errors, &result->warnings));
   PetscCall(Warn(response));
   if (response->pseudospectrum) PetscCall(FindEigenvalues(response));
   PetscCall(MonitorTell(response->monitor, "", 1));

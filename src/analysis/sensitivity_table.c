@@ -42,7 +42,7 @@ static PetscErrorCode FillRow(Slopes *slopes, const SlopeRequest *request, const
   for (int k = 0; k < table->parameters; k++) {
     Slope *slope = &table->slopes[i * table->parameters + k];
 
-    *slope = (Slope){CMPLX(NAN, NAN), NAN, 0};
+    *slope = (Slope){CMPLX(NAN, NAN), NAN};
     if (space.found) PetscCall(SlopeFind(slopes, &space, k, &slope->slope, &slope->error));
     if (slopes->real && cimag(sum) == 0 && !isnan(creal(slope->slope))) slope->slope = creal(slope->slope);
   }

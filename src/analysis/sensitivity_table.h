@@ -11,9 +11,10 @@ typedef struct {
   double found, defective, condition;
 } Conditioning;
 
+/* Likewise. */
 typedef struct {
   Complex slope; /* of a multiple eigenvalue, that of the mean */
-  double error, unused;
+  double error;
 } Slope;
 
 /* All zeros is empty. */

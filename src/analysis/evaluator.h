@@ -22,24 +22,25 @@ typedef struct {
   Degree coarse, fine;
   Complex *data; /* for the nodes */
   double *tails; /* for each cell and lane */
-} Probe;
+} Evaluator;
 
 typedef struct {
   Complex s;
   double floor;    /* a lower bound on the norm, or 0 */
   Complex *values; /* output by output, and within that input by input */
   double error;    /* an estimate, relative; NaN or INFINITY if there is none */
-} Reading;
+} Evaluation;
 
 /* The elements that it makes at the higher degree. */
-ElementKind ProbeKind(const Signals *signals);
+ElementKind EvaluatorKind(const Signals *signals);
 /* After an error it must still be destroyed. */
-PetscErrorCode ProbeCreate(const Network *network, const Partition *partition, const Signals *signals, Probe *probe);
-PetscErrorCode ProbeDestroy(Probe *probe);
+PetscErrorCode EvaluatorCreate(const Network *network, const Partition *partition, const Signals *signals,
+                               Evaluator *evaluator);
+PetscErrorCode EvaluatorDestroy(Evaluator *evaluator);
 
-/* One reading may stand in several lanes. */
-PetscErrorCode ProbeRead(Probe *probe, Reading *const readings[LANES]);
-/* Marks the cells that resolve worst what was last read in the lanes that are asked for. */
-void ProbeMark(Probe *probe, const bool asked[LANES], bool marked[]);
+/* One evaluation may stand in several lanes. */
+PetscErrorCode EvaluatorApply(Evaluator *evaluator, Evaluation *const evaluations[LANES]);
+/* Marks the cells that resolve worst what was last evaluated in the lanes that are asked for. */
+void EvaluatorMark(Evaluator *evaluator, const bool asked[LANES], bool marked[]);
 /* The distance from s to an eigenvalue that is much nearer than the step, by the secant of the determinant. */
-PetscErrorCode ProbeDistance(Probe *probe, Complex s, double step, double *distance);
+PetscErrorCode EvaluatorDistance(Evaluator *evaluator, Complex s, double step, double *distance);

@@ -1,7 +1,7 @@
 /* The PDE's resolvent at many points s: the elements are chosen by |s|, and halved until two degrees agree. */
 #pragma once
 
-#include "analysis/probe.h"
+#include "analysis/evaluator.h"
 #include "base/monitor.h"
 #include "base/notes.h"
 
@@ -12,9 +12,9 @@ typedef struct {
   const Signals *signals;
   double accuracy;
   Monitor monitor;
-} ReadingSettings;
+} EvaluationSettings;
 
 /* Fills SignalValues() values and a relative error for each point, on every rank. A value is INFINITY on the spectrum,
  * and NaN, like its error, if the memory does not reach. For a norm, the energy must have been fitted. Collective. */
-PetscErrorCode ReadResolvent(MPI_Comm comm, const Network *network, const ReadingSettings *settings, int count,
-                             const Complex s[], Complex values[], double errors[], Notes *warnings);
+PetscErrorCode EvaluateResolvent(MPI_Comm comm, const Network *network, const EvaluationSettings *settings, int count,
+                                 const Complex s[], Complex values[], double errors[], Notes *warnings);

@@ -1,4 +1,4 @@
-#include "analysis/probe.h"
+#include "analysis/evaluator.h"
 
 #include "analysis/essential_gain.h"
 
@@ -8,7 +8,7 @@ static const double RESIDUAL = 4e-5, FINE_RESIDUAL = 1e-3;
 /* An output that is this small beside what it is the sum of is zero to round-off, and so has no relative error. */
 static const double CANCELLED = 1e-7;
 
-ElementKind ProbeKind(const Signals *signals)
+ElementKind EvaluatorKind(const Signals *signals)
 {
   return (ElementKind){FINE_TERMS, .weighed = signals->outputs == 0, .triangular = true};
 }
@@ -35,25 +35,27 @@ static PetscErrorCode DegreeDestroy(Degree *degree)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ProbeCreate(const Network *network, const Partition *partition, const Signals *signals, Probe *probe)
+PetscErrorCode EvaluatorCreate(const Network *network, const Partition *partition, const Signals *signals,
+                               Evaluator *evaluator)
 {
-  ElementKind kind = ProbeKind(signals);
+  ElementKind kind = EvaluatorKind(signals);
 
   PetscFunctionBeginUser;
-  *probe = (Probe){.signals = signals};
-  PetscCall(DegreeCreate(network, partition, kind, &probe->fine));
+  *evaluator = (Evaluator){.signals = signals};
+  PetscCall(DegreeCreate(network, partition, kind, &evaluator->fine));
   kind.terms = COARSE_TERMS;
-  PetscCall(DegreeCreate(network, partition, kind, &probe->coarse));
-  PetscCall(PetscMalloc2(probe->fine.galerkin.nodes, &probe->data, LANES * partition->count, &probe->tails));
+  PetscCall(DegreeCreate(network, partition, kind, &evaluator->coarse));
+  PetscCall(
+      PetscMalloc2(evaluator->fine.galerkin.nodes, &evaluator->data, LANES * partition->count, &evaluator->tails));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ProbeDestroy(Probe *probe)
+PetscErrorCode EvaluatorDestroy(Evaluator *evaluator)
 {
   PetscFunctionBeginUser;
-  PetscCall(DegreeDestroy(&probe->coarse));
-  PetscCall(DegreeDestroy(&probe->fine));
-  PetscCall(PetscFree2(probe->data, probe->tails));
+  PetscCall(DegreeDestroy(&evaluator->coarse));
+  PetscCall(DegreeDestroy(&evaluator->fine));
+  PetscCall(PetscFree2(evaluator->data, evaluator->tails));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -67,9 +69,9 @@ static void ApplyWeighed(void *context, bool adjoint, Lanes x[])
   LumpedApply(&degree->lumped, adjoint ? EXCITE_ADJOINT : MEASURE, x);
 }
 
-static PetscErrorCode ReadNorms(Probe *probe, Reading *const readings[LANES])
+static PetscErrorCode EvaluateNorms(Evaluator *evaluator, Evaluation *const evaluations[LANES])
 {
-  Degree *coarse = &probe->coarse, *fine = &probe->fine;
+  Degree *coarse = &evaluator->coarse, *fine = &evaluator->fine;
   /* Beside an essential spectrum, a higher degree has singular vectors that are unlike those of a lower. */
   const double residual = NetworkHasZeroSpeed(fine->galerkin.network) ? RESIDUAL : FINE_RESIDUAL;
   SingularValues rough, found;
@@ -80,25 +82,25 @@ static PetscErrorCode ReadNorms(Probe *probe, Reading *const readings[LANES])
   GalerkinProlong(&coarse->galerkin, coarse->x, &fine->galerkin, fine->x);
   PetscCall(LanczosSolve(&fine->lanczos, &(SingularProblem){ApplyWeighed, fine, residual, 0}, fine->x, &found));
   for (int l = 0; l < LANES; l++) {
-    const double norm = found.value[l] < readings[l]->floor ? readings[l]->floor : found.value[l];
+    const double norm = found.value[l] < evaluations[l]->floor ? evaluations[l]->floor : found.value[l];
     /* Where the floor is the higher, it counts only whether the norm may yet rise past it. */
     const double error = fabs(found.value[l] - rough.value[l]) - (norm - found.value[l]);
 
-    readings[l]->values[0] = norm;
-    readings[l]->error = (error < 0 ? 0 : error / norm) + (norm > found.value[l] ? 0 : rough.error[l]);
+    evaluations[l]->values[0] = norm;
+    evaluations[l]->error = (error < 0 ? 0 : error / norm) + (norm > found.value[l] ? 0 : rough.error[l]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void ForceInput(Probe *probe, Degree *degree, int condition)
+static void ForceInput(Evaluator *evaluator, Degree *degree, int condition)
 {
   const Galerkin *galerkin = &degree->galerkin;
 
-  for (int k = 0; k < galerkin->nodes; k++) probe->data[k] = 0;
+  for (int k = 0; k < galerkin->nodes; k++) evaluator->data[k] = 0;
   for (int port = 0; port < galerkin->network->ports; port++)
     if (galerkin->entering[port] >= 0)
-      probe->data[galerkin->entering[port]] = SparseEntry(&galerkin->network->forcing, port, condition);
-  ResolventForce(&degree->resolvent, probe->data, degree->x);
+      evaluator->data[galerkin->entering[port]] = SparseEntry(&galerkin->network->forcing, port, condition);
+  ResolventForce(&degree->resolvent, evaluator->data, degree->x);
 }
 
 /* size is what the output is the sum of, by modulus. An integral counts with each of its terms. */
@@ -137,42 +139,42 @@ static Complex WholeOutput(const Degree *degree, int lane, Complex s, int scalar
   return value + rate;
 }
 
-static void ReadTransfers(Probe *probe, Reading *const readings[LANES])
+static void EvaluateTransfers(Evaluator *evaluator, Evaluation *const evaluations[LANES])
 {
-  const Signals *signals = probe->signals;
+  const Signals *signals = evaluator->signals;
   double size;
 
-  for (int l = 0; l < LANES; l++) readings[l]->error = 0;
+  for (int l = 0; l < LANES; l++) evaluations[l]->error = 0;
   for (int j = 0; j < signals->inputs; j++) {
-    ForceInput(probe, &probe->coarse, signals->condition[j]);
-    ForceInput(probe, &probe->fine, signals->condition[j]);
+    ForceInput(evaluator, &evaluator->coarse, signals->condition[j]);
+    ForceInput(evaluator, &evaluator->fine, signals->condition[j]);
     for (int l = 0; l < LANES; l++)
       for (int k = 0; k < signals->outputs; k++) {
         const Complex rough =
-            WholeOutput(&probe->coarse, l, readings[l]->s, signals->scalar[k], signals->condition[j], &size);
+            WholeOutput(&evaluator->coarse, l, evaluations[l]->s, signals->scalar[k], signals->condition[j], &size);
         const Complex value =
-            WholeOutput(&probe->fine, l, readings[l]->s, signals->scalar[k], signals->condition[j], &size);
+            WholeOutput(&evaluator->fine, l, evaluations[l]->s, signals->scalar[k], signals->condition[j], &size);
         const double error = value == rough ? 0 : cabs(value - rough) / (cabs(value) + CANCELLED * size);
 
-        readings[l]->values[k * signals->inputs + j] = signals->by_rate[j] ? readings[l]->s * value : value;
-        if (isnan(error) || error > readings[l]->error) readings[l]->error = error;
+        evaluations[l]->values[k * signals->inputs + j] = signals->by_rate[j] ? evaluations[l]->s * value : value;
+        if (isnan(error) || error > evaluations[l]->error) evaluations[l]->error = error;
       }
   }
 }
 
-PetscErrorCode ProbeRead(Probe *probe, Reading *const readings[LANES])
+PetscErrorCode EvaluatorApply(Evaluator *evaluator, Evaluation *const evaluations[LANES])
 {
   Complex s[LANES];
 
   PetscFunctionBeginUser;
-  for (int l = 0; l < LANES; l++) s[l] = readings[l]->s;
-  PetscCall(ResolventSetShifts(&probe->coarse.resolvent, s));
-  PetscCall(ResolventSetShifts(&probe->fine.resolvent, s));
-  if (probe->signals->outputs) ReadTransfers(probe, readings);
-  else PetscCall(ReadNorms(probe, readings));
+  for (int l = 0; l < LANES; l++) s[l] = evaluations[l]->s;
+  PetscCall(ResolventSetShifts(&evaluator->coarse.resolvent, s));
+  PetscCall(ResolventSetShifts(&evaluator->fine.resolvent, s));
+  if (evaluator->signals->outputs) EvaluateTransfers(evaluator, evaluations);
+  else PetscCall(EvaluateNorms(evaluator, evaluations));
   for (int l = 0; l < LANES; l++)
-    if (ResolventIsSingular(&probe->coarse.resolvent, l) || ResolventIsSingular(&probe->fine.resolvent, l))
-      readings[l]->error = INFINITY;
+    if (ResolventIsSingular(&evaluator->coarse.resolvent, l) || ResolventIsSingular(&evaluator->fine.resolvent, l))
+      evaluations[l]->error = INFINITY;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -196,39 +198,39 @@ static void MeasureTails(const Degree *degree, double tails[])
   }
 }
 
-static void MarkWorst(Probe *probe, const bool asked[LANES], bool marked[])
+static void MarkWorst(Evaluator *evaluator, const bool asked[LANES], bool marked[])
 {
   const double share = 1e-2; /* of the worst tail */
-  const int count = probe->coarse.galerkin.count;
+  const int count = evaluator->coarse.galerkin.count;
 
-  MeasureTails(&probe->coarse, probe->tails);
+  MeasureTails(&evaluator->coarse, evaluator->tails);
   for (int l = 0; l < LANES; l++) {
     double worst = 0;
 
-    for (int e = 0; e < count; e++) worst = fmax(worst, probe->tails[e * LANES + l]);
-    for (int e = 0; asked[l] && e < count; e++) marked[e] |= !(probe->tails[e * LANES + l] < share * worst);
+    for (int e = 0; e < count; e++) worst = fmax(worst, evaluator->tails[e * LANES + l]);
+    for (int e = 0; asked[l] && e < count; e++) marked[e] |= !(evaluator->tails[e * LANES + l] < share * worst);
   }
 }
 
 /* Of the norm, both the forcing and the response must be resolved, and the latter in the delays too. */
-void ProbeMark(Probe *probe, const bool asked[LANES], bool marked[])
+void EvaluatorMark(Evaluator *evaluator, const bool asked[LANES], bool marked[])
 {
-  Degree *coarse = &probe->coarse;
+  Degree *coarse = &evaluator->coarse;
 
-  for (int j = 0; j < probe->signals->inputs && probe->signals->outputs; j++) {
-    ForceInput(probe, coarse, probe->signals->condition[j]);
-    MarkWorst(probe, asked, marked);
+  for (int j = 0; j < evaluator->signals->inputs && evaluator->signals->outputs; j++) {
+    ForceInput(evaluator, coarse, evaluator->signals->condition[j]);
+    MarkWorst(evaluator, asked, marked);
   }
-  if (probe->signals->outputs) return;
-  MarkWorst(probe, asked, marked);
+  if (evaluator->signals->outputs) return;
+  MarkWorst(evaluator, asked, marked);
   LumpedApply(&coarse->lumped, EXCITE, coarse->x);
   ResolventApply(&coarse->resolvent, coarse->x);
-  MarkWorst(probe, asked, marked);
+  MarkWorst(evaluator, asked, marked);
 }
 
-PetscErrorCode ProbeDistance(Probe *probe, Complex s, double step, double *distance)
+PetscErrorCode EvaluatorDistance(Evaluator *evaluator, Complex s, double step, double *distance)
 {
-  Resolvent *resolvent = &probe->fine.resolvent;
+  Resolvent *resolvent = &evaluator->fine.resolvent;
   Complex shifts[LANES];
 
   PetscFunctionBeginUser;

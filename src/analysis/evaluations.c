@@ -1,4 +1,4 @@
-#include "analysis/readings.h"
+#include "analysis/evaluations.h"
 
 #include "analysis/energy_check.h"
 #include "analysis/essential_gain.h"
@@ -8,16 +8,17 @@
 static const double TRANSFER_PHASE = 7, NORM_PHASE = 10;
 static const double UNSEEN = 1e-2; /* of the accuracy: what an element may miss, whose effect is of the second order */
 static const double SAFETY = 5;    /* where the data are rough, the error is more than the degrees differ */
-static const double ON_SPECTRUM = 1e-13;  /* times |s| and a rate: as near as round-off lets an eigenvalue be known */
-static const double NEAR_SPECTRUM = 1e-7; /* likewise: a step that is far above that, and far below their spacing */
-static const double MOST_BYTES = 2e9;     /* for one probe, however much memory there is: time would run out */
+static const double ON_SPECTRUM = 1e-13;    /* times |s| and a rate: as near as round-off lets an eigenvalue be known */
+static const double NEAR_SPECTRUM = 1e-7;   /* likewise: a step that is far above that, and far below their spacing */
+static const double BESIDE_SPECTRUM = 1e-5; /* likewise: one at which the values keep the digits that a limit needs */
+static const double MOST_BYTES = 2e9;       /* for one evaluator, however much memory there is: time would run out */
 enum { MOST_ROUNDS = 40, MOST_FAILURES = 3 }; /* of refinement; and those in a row that do not halve the error */
 enum { MOST_GROWTH = 32, SPARE_CELLS = 256 }; /* of a partition, by refinement */
 
 typedef struct {
-  Reading reading;
+  Evaluation evaluation;
   int index, band;
-  bool mirrored; /* it is read at the conjugate */
+  bool mirrored; /* it is evaluated at the conjugate */
   bool repeated; /* the point before has the same s */
   double best;   /* its least error so far */
   int failures;
@@ -25,9 +26,9 @@ typedef struct {
 
 typedef struct {
   const Network *network;
-  const ReadingSettings *settings;
+  const EvaluationSettings *settings;
   double rate;  /* 1 / the crossing time */
-  double bytes; /* that a probe may take */
+  double bytes; /* that an evaluator may take */
   int done, total;
 } Progress;
 
@@ -36,7 +37,8 @@ static bool OfNorm(const Progress *progress)
   return progress->settings->signals->outputs == 0;
 }
 
-/* Points in one band of |s| share their elements. Norms cost more to read than elements to make: so narrower bands. */
+/* Points in one band of |s| share their elements. Norms cost more to evaluate than elements to make: so narrower bands.
+ */
 static double BandsInOctave(const Progress *progress)
 {
   return OfNorm(progress) ? 3 : 1.5;
@@ -52,74 +54,76 @@ static double Scale(const Progress *progress, Complex s)
   return cabs(s) + progress->rate;
 }
 
-static void SetValues(const Progress *progress, Reading *reading, double value, double error)
+static void SetValues(const Progress *progress, Evaluation *evaluation, double value, double error)
 {
-  for (int k = 0; k < SignalValues(progress->settings->signals); k++) reading->values[k] = CMPLX(value, value);
-  reading->error = error;
+  for (int k = 0; k < SignalValues(progress->settings->signals); k++) evaluation->values[k] = CMPLX(value, value);
+  evaluation->error = error;
 }
 
 /* On an eigenvalue that an input does not excite or an output does not see, their transfer function is finite. Then its
  * values on the two sides agree, and their mean is the limit; about a pole they differ in sign, or grow toward it. */
-static PetscErrorCode ReadLimits(const Progress *progress, Probe *probe, Reading *reading)
+static PetscErrorCode EvaluateLimits(const Progress *progress, Evaluator *evaluator, Evaluation *evaluation)
 {
-  const double level = 1e-2, steps[LANES] = {1, -1, 2, -2}, step = 100 * NEAR_SPECTRUM * Scale(progress, reading->s);
+  const double level = 1e-2, steps[LANES] = {1, -1, 2, -2}, step = BESIDE_SPECTRUM * Scale(progress, evaluation->s);
   const int count = SignalValues(progress->settings->signals);
-  Reading beside[LANES], *lanes[LANES];
+  Evaluation beside[LANES], *lanes[LANES];
   Complex *f;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(LANES * count, &f));
   for (int l = 0; l < LANES; l++) {
-    beside[l] = (Reading){reading->s + steps[l] * step, .values = f + l * count};
+    beside[l] = (Evaluation){evaluation->s + steps[l] * step, .values = f + l * count};
     lanes[l] = &beside[l];
   }
-  PetscCall(ProbeRead(probe, lanes));
+  PetscCall(EvaluatorApply(evaluator, lanes));
   for (int k = 0; k < count; k++) {
     const Complex near = f[k] + f[count + k], far = f[2 * count + k] + f[3 * count + k];
     const double odd = cabs(f[k] - f[count + k]), far_odd = cabs(f[2 * count + k] - f[3 * count + k]);
     const bool pole = (odd > far_odd && odd > level * cabs(near)) || cabs(near) > 2 * cabs(far) + odd;
 
-    if (!pole) reading->values[k] = (4 * near - far) / 6;
+    if (!pole) evaluation->values[k] = (4 * near - far) / 6;
   }
   PetscCall(PetscFree(f));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Whether a point whose error is too large is worth a finer partition. */
-static PetscErrorCode Judge(const Progress *progress, Probe *probe, Point *point, bool *again)
+static PetscErrorCode Judge(const Progress *progress, Evaluator *evaluator, Point *point, bool *again)
 {
-  Reading *reading = &point->reading;
-  const double scale = Scale(progress, reading->s), suspect = 1e-3; /* a lesser error is not that of a pole */
+  Evaluation *evaluation = &point->evaluation;
+  const double scale = Scale(progress, evaluation->s), suspect = 1e-3; /* a lesser error is not that of a pole */
   double distance = INFINITY;
 
   PetscFunctionBeginUser;
-  if (!(reading->error < suspect)) PetscCall(ProbeDistance(probe, reading->s, NEAR_SPECTRUM * scale, &distance));
-  point->failures = reading->error < point->best / 2 || reading->error > suspect ? 0 : point->failures + 1;
-  point->best = fmin(point->best, reading->error);
+  if (!(evaluation->error < suspect))
+    PetscCall(EvaluatorDistance(evaluator, evaluation->s, NEAR_SPECTRUM * scale, &distance));
+  point->failures = evaluation->error < point->best / 2 || evaluation->error > suspect ? 0 : point->failures + 1;
+  point->best = fmin(point->best, evaluation->error);
   *again = point->failures < MOST_FAILURES && !(distance <= ON_SPECTRUM * scale);
   if (!(distance <= ON_SPECTRUM * scale)) PetscFunctionReturn(PETSC_SUCCESS);
-  SetValues(progress, reading, INFINITY, 0);
-  if (!OfNorm(progress)) PetscCall(ReadLimits(progress, probe, reading));
+  SetValues(progress, evaluation, INFINITY, 0);
+  if (!OfNorm(progress)) PetscCall(EvaluateLimits(progress, evaluator, evaluation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Reads the points, and leaves at the front of the list those that need the marked cells halved. */
-static PetscErrorCode ReadRound(Progress *progress, Probe *probe, int *count, Point *points[], bool marked[])
+/* Evaluates the points, and leaves at the front of the list those that need the marked cells halved. */
+static PetscErrorCode EvaluateRound(Progress *progress, Evaluator *evaluator, int *count, Point *points[],
+                                    bool marked[])
 {
   int kept = 0;
 
   PetscFunctionBeginUser;
   for (int first = 0; first < *count; first += LANES) {
     const int lanes = PetscMin(LANES, *count - first);
-    Reading *readings[LANES];
+    Evaluation *evaluations[LANES];
     bool asked[LANES] = {false}, any = false;
 
-    for (int l = 0; l < LANES; l++) readings[l] = &points[first + PetscMin(l, lanes - 1)]->reading;
-    PetscCall(ProbeRead(probe, readings));
-    for (int l = 0; l < lanes; l++) any |= asked[l] = !(SAFETY * readings[l]->error <= progress->settings->accuracy);
-    if (any) ProbeMark(probe, asked, marked);
+    for (int l = 0; l < LANES; l++) evaluations[l] = &points[first + PetscMin(l, lanes - 1)]->evaluation;
+    PetscCall(EvaluatorApply(evaluator, evaluations));
+    for (int l = 0; l < lanes; l++) any |= asked[l] = !(SAFETY * evaluations[l]->error <= progress->settings->accuracy);
+    if (any) EvaluatorMark(evaluator, asked, marked);
     for (int l = 0; l < lanes; l++) {
-      if (asked[l]) PetscCall(Judge(progress, probe, points[first + l], &asked[l]));
+      if (asked[l]) PetscCall(Judge(progress, evaluator, points[first + l], &asked[l]));
       if (asked[l]) points[kept++] = points[first + l];
       else progress->done++;
     }
@@ -131,7 +135,7 @@ static PetscErrorCode ReadRound(Progress *progress, Probe *probe, int *count, Po
 
 static bool Fits(const Progress *progress, const Partition *partition)
 {
-  const ElementKind kind = ProbeKind(progress->settings->signals);
+  const ElementKind kind = EvaluatorKind(progress->settings->signals);
   const double vectors = OfNorm(progress) ? 100 : 10, degrees = 2;
   double unknowns = 0;
 
@@ -142,24 +146,24 @@ static bool Fits(const Progress *progress, const Partition *partition)
              progress->bytes;
 }
 
-static PetscErrorCode ReadAndRefine(Progress *progress, Partition *partition, int *count, Point *points[])
+static PetscErrorCode EvaluateAndRefine(Progress *progress, Partition *partition, int *count, Point *points[])
 {
-  Probe probe = {0};
+  Evaluator evaluator = {0};
   bool *marked;
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(partition->count, &marked));
-  PetscErrorCode error = ProbeCreate(progress->network, partition, progress->settings->signals, &probe);
+  PetscErrorCode error = EvaluatorCreate(progress->network, partition, progress->settings->signals, &evaluator);
 
-  if (!error) error = ReadRound(progress, &probe, count, points, marked);
+  if (!error) error = EvaluateRound(progress, &evaluator, count, points, marked);
   if (!error) error = PartitionSplit(marked, partition);
-  PetscCall(ProbeDestroy(&probe));
+  PetscCall(EvaluatorDestroy(&evaluator));
   PetscCall(PetscFree(marked));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadBand(Progress *progress, int count, Point *points[])
+static PetscErrorCode EvaluateBand(Progress *progress, int count, Point *points[])
 {
   const double radius = Phase(progress) * progress->rate * exp2(points[0]->band / BandsInOctave(progress));
   const int room = (int)(progress->bytes / (MAX_TERMS * sizeof(Lanes)));
@@ -173,7 +177,7 @@ static PetscErrorCode ReadBand(Progress *progress, int count, Point *points[])
 
   for (int round = 0; round < MOST_ROUNDS && count > 0 && !error; round++)
     if (partition.count <= most && Fits(progress, &partition))
-      error = ReadAndRefine(progress, &partition, &count, points);
+      error = EvaluateAndRefine(progress, &partition, &count, points);
   progress->done += count;
   PetscCall(PartitionDestroy(&partition));
   PetscCall(error);
@@ -184,7 +188,7 @@ static PetscErrorCode ReadBand(Progress *progress, int count, Point *points[])
 static int ComparePoints(const void *first, const void *second)
 {
   const Point *a = first, *b = second;
-  const Complex s = a->reading.s, t = b->reading.s;
+  const Complex s = a->evaluation.s, t = b->evaluation.s;
 
   if (a->band != b->band) return a->band < b->band ? -1 : 1;
   if (creal(s) != creal(t)) return creal(s) < creal(t) ? -1 : 1;
@@ -202,56 +206,56 @@ static PetscErrorCode TakeShare(MPI_Comm comm, Progress *progress, int count, Po
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   for (int i = 0, distinct = 0; i < count; i++) {
-    Reading *reading = &points[i].reading;
+    Evaluation *evaluation = &points[i].evaluation;
 
-    points[i].repeated = i > 0 && reading->s == points[i - 1].reading.s;
+    points[i].repeated = i > 0 && evaluation->s == points[i - 1].evaluation.s;
     if (points[i].repeated || distinct++ / LANES % ranks != rank) continue;
     if (essential) {
       PetscCall(MonitorTell(progress->settings->monitor, "the essential spectrum", (double)i / count));
-      PetscCall(EssentialResolventNorm(progress->network, reading->s, ON_SPECTRUM * Scale(progress, reading->s),
-                                       &reading->floor));
+      PetscCall(EssentialResolventNorm(progress->network, evaluation->s, ON_SPECTRUM * Scale(progress, evaluation->s),
+                                       &evaluation->floor));
     }
-    if (isinf(reading->floor)) SetValues(progress, reading, INFINITY, 0);
+    if (isinf(evaluation->floor)) SetValues(progress, evaluation, INFINITY, 0);
     else {
-      SetValues(progress, reading, NAN, NAN);
+      SetValues(progress, evaluation, NAN, NAN);
       own[progress->total++] = &points[i];
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadShare(MPI_Comm comm, Progress *progress, int count, Point points[], Point *own[])
+static PetscErrorCode EvaluateShare(MPI_Comm comm, Progress *progress, int count, Point points[], Point *own[])
 {
   PetscFunctionBeginUser;
   PetscCall(TakeShare(comm, progress, count, points, own));
   for (int first = 0, end = 1; first < progress->total; first = end++) {
     while (end < progress->total && own[end]->band == own[first]->band) end++;
-    PetscCall(ReadBand(progress, end - first, own + first));
+    PetscCall(EvaluateBand(progress, end - first, own + first));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* What a rank has not read is zero there. */
+/* What a rank has not evaluated is zero there. */
 static PetscErrorCode Collect(MPI_Comm comm, int count, const Point points[], int width, Complex values[],
                               double errors[])
 {
   PetscFunctionBeginUser;
-  for (int i = 0; i < count; i++) errors[points[i].index] = points[i].reading.error;
+  for (int i = 0; i < count; i++) errors[points[i].index] = points[i].evaluation.error;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, 2 * count * width, MPI_DOUBLE, MPI_SUM, comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, errors, count, MPI_DOUBLE, MPI_SUM, comm));
   for (int i = 1; i < count; i++) {
     if (!points[i].repeated) continue;
-    PetscCall(PetscArraycpy(points[i].reading.values, points[i - 1].reading.values, width));
+    PetscCall(PetscArraycpy(points[i].evaluation.values, points[i - 1].evaluation.values, width));
     errors[points[i].index] = errors[points[i - 1].index];
   }
   for (int i = 0; i < count; i++)
     for (int k = 0; points[i].mirrored && k < width; k++)
-      points[i].reading.values[k] = conj(points[i].reading.values[k]);
+      points[i].evaluation.values[k] = conj(points[i].evaluation.values[k]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ReadResolvent(MPI_Comm comm, const Network *network, const ReadingSettings *settings, int count,
-                             const Complex s[], Complex values[], double errors[], Notes *warnings)
+PetscErrorCode EvaluateResolvent(MPI_Comm comm, const Network *network, const EvaluationSettings *settings, int count,
+                                 const Complex s[], Complex values[], double errors[], Notes *warnings)
 {
   const int width = SignalValues(settings->signals);
   Progress progress = {network, settings, .rate = 1 / NetworkCrossingTime(network)};
@@ -275,7 +279,7 @@ PetscErrorCode ReadResolvent(MPI_Comm comm, const Network *network, const Readin
                         .best = INFINITY};
   }
   qsort(points, count, sizeof(Point), ComparePoints);
-  PetscErrorCode error = ReadShare(comm, &progress, count, points, own);
+  PetscErrorCode error = EvaluateShare(comm, &progress, count, points, own);
 
   if (!error) error = Collect(comm, count, points, width, values, errors);
   PetscCall(PetscFree2(points, own));
