@@ -119,12 +119,18 @@ def pseudospectrum(results: Sequence[Result], options: Namespace) -> Figure:
     return figure
 
 
+def with_peak(result: Result) -> tuple[Any, Any]:
+    """The times and the gains, with the peak among them."""
+    times, first = np.unique(np.r_[result.numbers("t"), result.value("peak_time")], return_index=True)
+    return times, np.r_[result.numbers("gain"), result.value("peak_gain")][first]
+
+
 def transient(results: Sequence[Result], options: Namespace) -> Figure:
     figure, (axes,) = style.panels(1, 1)
-    curves, labels = draw_history(axes, results, "gain"), []
+    curves, labels = draw_history(axes, [with_peak(result) for result in results], "gain"), []
     for i, (curve, result, name) in enumerate(zip(curves, results, names(results))):
         t, gain = result.value("peak_time"), result.value("peak_gain")
-        curve.set(marker=style.marker(i), markevery=list(np.flatnonzero(result.numbers("t") == t)), clip_on=False)
+        curve.set(marker=style.marker(i), markevery=list(np.flatnonzero(curve.get_xdata() == t)), clip_on=False)
         peak = f"peak {style.number(gain, digits=3)} at t = {style.number(t)}" if math.isfinite(gain) else ""
         labels.append("; ".join(filter(None, (name, peak))))
     label_curves(figure, curves, labels)

@@ -69,9 +69,14 @@ def convergence(results: Sequence[Result], options: Namespace) -> Figure:
     return figure
 
 
-def draw_history(axes: style.Axes, results: Sequence[Result], column: str) -> list[Line2D]:
-    """Values that span decades are drawn as their logarithms: a logarithmic axis itself overflows near 1e300."""
-    series = [result.numbers(column) for result in results]
+def history(results: Sequence[Result], column: str) -> list[tuple[Any, Any]]:
+    return [(result.numbers("t"), result.numbers(column)) for result in results]
+
+
+def draw_history(axes: style.Axes, histories: Sequence[tuple[Any, Any]], column: str) -> list[Line2D]:
+    """Each history is times and values. Values that span decades are drawn as their logarithms: a logarithmic axis
+    itself overflows near 1e300."""
+    series = [y for _, y in histories]
     values = np.concatenate(series)
     values = values[np.isfinite(values) & (values > 0)]
     if values.size and values.max() / 100 > values.min():
@@ -81,7 +86,7 @@ def draw_history(axes: style.Axes, results: Sequence[Result], column: str) -> li
     elif values.size:
         axes.set_ylim(0, 1.1 * values.max())
     axes.set(xlabel="$t$", ylabel=column, xmargin=0)
-    return [axes.plot(result.numbers("t"), y, **style.line(i))[0] for i, (result, y) in enumerate(zip(results, series))]
+    return [axes.plot(histories[i][0], y, **style.line(i))[0] for i, y in enumerate(series)]
 
 
 def outputs(result: Result) -> list[str]:
@@ -98,9 +103,9 @@ def energy(results: Sequence[Result], options: Namespace) -> Figure:
             if column in result.table:
                 panel.plot(result.numbers("t"), np.clip(result.numbers(column), -LARGEST, LARGEST), **style.line(i))
         panel.set(xlabel="$t$", ylabel=style.literal(column), xmargin=0)
-    curves = draw_history(axes[0], results, "energy")
+    curves = draw_history(axes[0], history(results, "energy"), "energy")
     if with_error:
-        draw_history(axes[1], results, "error")
+        draw_history(axes[1], history(results, "error"), "error")
     for curve, result, name in zip(curves, results, names(results)):
         rate = result.value("fitted_growth_rate")
         fit = f"; the amplitude's fitted growth rate is {style.number(rate)}" if np.isfinite(rate) else ""
