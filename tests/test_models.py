@@ -369,10 +369,13 @@ def test_a_wrong_base_gets_a_warning(sbpspec):
     ("u_x + dx(log(S))*u", "0", "jumps at x = 0.5"),
     ("u_x + dx(S*p(0))", "0", "jumps at x = 0.5"),
     ("dx(u + S*sin(t))", "0", "jumps at x = 0.5"),
+    ("u_x", "integral(dx(S)*u)", "jumps at x = 0.5"),
+    ("u_x", "2; base p = S", "in the base state, something that the equations differentiate jumps at x = 0.5"),
+    ("u_x + k_t*p", "0; k = 2", "k_t is read as a derivative of the constant k"),
     ("u_x", "S(0.5)*u(0.5)", "S(0.5-) or S(0.5+)"),
     ("u_x + dx(S*(x - 0.5)*p(0))", "S(0.5-)*u(0.5)/4", None),
 ])
-def test_a_jump_that_is_lost_gets_a_warning(sbpspec, flux, end, saying):
+def test_a_term_that_is_lost_gets_a_warning(sbpspec, flux, end, saying):
     model = f"S = x < 0.5 ? 1 : 2; fields p, u on 0 .. 1; p_t + {flux} = 0; u_t + p_x = 0; u(0) = 0; p(1) = {end}"
     said = " ".join(sbpspec("-equations", model, "-task", "response", "-frequencies", 1).json["warnings"])
     assert saying in said if saying else not said

@@ -20,6 +20,7 @@ MISTAKES = [
     (6, "p(L) = abs(u(L)); base u = 0", 6, ["kink"]),
     (3, "p_t + u_x = abs(p); base p = max(0.5 - x, 0)", 3, ["kink"]),
     (3, "p_t + u_x = sign(p); base p = x - 0.3", 3, ["x = 0.3", "threshold"]),
+    (3, "p_t + u_x = i*abs(p)^2; base p = max(x - 0.5, 0)", 3, ["abs() of a complex unknown"]),
     (3, "p_t + u_x/p = 0; base u = 0", 3, ["not finite", "base"]),
     (6, "p(L)^2 = -1; steady", 6, ["no steady state", "bases"]),
     (6, "p(L) = u(L, t + tau)", 6, ["u(1, t + 0.1)", "negative delay"]),

@@ -113,7 +113,7 @@ static void PlaceLastProbe(Data *data, int s)
 }
 
 /* The size of the waves that the forcing at one place and time would cause if it lasted. */
-static double Stirring(Data *data, int s, double x, double t, Complex forcing[])
+static double ForcedSize(Data *data, int s, double x, double t, Complex forcing[])
 {
   const Network *network = &data->network;
   const double duration = fmin(DataDuration(data), data->scales.crossing);
@@ -131,7 +131,7 @@ static double Stirring(Data *data, int s, double x, double t, Complex forcing[])
 
 /* Implied boundary data are smooth and costly, so few samples take them. An instant may be a pole, whose height must
  * not loosen the tolerance. A forcing that is not finite will stop the run when it gets there. */
-static void MeasureStirring(Data *data, Complex forcing[])
+static void MeasureForcedSize(Data *data, Complex forcing[])
 {
   const int stride = data->boundary == DATA_IMPLIED ? LATTICE_SAMPLES / (4 * DATA_EPOCHS) : 1;
   const double beside = DataShortestTime(data);
@@ -145,13 +145,13 @@ static void MeasureStirring(Data *data, Complex forcing[])
     for (s = instant ? 0 : s; s < data->network.count; s++) {
       if (instant) x = data->probes[s][DATA_PROBES - 1];
       Complex *ports = (instant ? s == 0 : n % stride == 0) ? forcing : NULL;
-      const double size = Stirring(data, s, x, t, ports);
-      double *stirring = &data->stirring[DataEpoch(data, t)];
+      const double size = ForcedSize(data, s, x, t, ports);
+      double *forced_size = &data->forced_size[DataEpoch(data, t)];
 
-      if (size > *stirring && size < DATA_LIMIT &&
+      if (size > *forced_size && size < DATA_LIMIT &&
           (!instant ||
-           size < 2 * fmax(Stirring(data, s, x, t - beside, ports), Stirring(data, s, x, t + beside, ports))))
-        *stirring = size;
+           size < 2 * fmax(ForcedSize(data, s, x, t - beside, ports), ForcedSize(data, s, x, t + beside, ports))))
+        *forced_size = size;
       if (!instant || data->source == DATA_ZERO) break;
     }
   }
@@ -239,7 +239,7 @@ static PetscErrorCode Audit(SbpProblem problem, Data *data, Complex forcing[])
   data->solved = data->kind != SOLUTION_NONE;
   if (data->kind == SOLUTION_STATED) PetscCall(VerifyStatedSolution(data));
   for (int s = 0; data->source == DATA_GIVEN && s < data->network.count; s++) PlaceLastProbe(data, s);
-  if (DataForced(data)) MeasureStirring(data, forcing);
+  if (DataForced(data)) MeasureForcedSize(data, forcing);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,7 +3,7 @@
 
 #include "evolve/data.h"
 
-/* Refuses data that are not finite at the start, and sets solved, flaw, instants, probes, stirring and whether the
+/* Refuses data that are not finite at the start, and sets solved, flaw, instants, probes, forced_size and whether the
  * network stays real. */
 PetscErrorCode AuditData(SbpProblem problem, Data *data);
 

@@ -10,7 +10,7 @@ static double InitialSize(const Data *data)
   Complex w[MAX_WAVES];
   double size = 0;
 
-  for (int epoch = 0; epoch < DATA_EPOCHS; epoch++) size = fmax(size, data->stirring[epoch]);
+  for (int epoch = 0; epoch < DATA_EPOCHS; epoch++) size = fmax(size, data->forced_size[epoch]);
   for (int s = 0; s < data->network.count; s++)
     for (int i = 0; i <= points; i++) {
       DataInitial(data, s, data->network.segments[s].length * i / points, data->start, w);

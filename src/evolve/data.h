@@ -46,11 +46,11 @@ typedef struct {
   Characteristics characteristics;
   Manufactured manufactured;
   Stated stated;
-  bool solved;                   /* the solution is known, and does solve the problem with these data */
-  char flaw[512];                /* why the user's solution does not, or empty */
-  Instants instants;             /* at which the forcing may do something sudden */
-  double (*probes)[DATA_PROBES]; /* for each segment */
-  double stirring[DATA_EPOCHS];  /* the size of W that the forcing may cause in each epoch */
+  bool solved;                     /* the solution is known, and does solve the problem with these data */
+  char flaw[512];                  /* why the user's solution does not, or empty */
+  Instants instants;               /* at which the forcing may do something sudden */
+  double (*probes)[DATA_PROBES];   /* for each segment */
+  double forced_size[DATA_EPOCHS]; /* the size of W that the forcing may cause in each epoch */
   /* Scratch: ports has the columns of state_definition; rates a value for each state; the others for each condition. */
   Complex *ports, *rates, *g, *boundary_values;
 } Data;

@@ -7,7 +7,8 @@
 #include "evolve/resolution.h"
 #include "stability/stability.h"
 
-static const double RAGGED = 0.03;           /* that of a wave with about seven points to its length */
+static const double UNDER_RESOLVED = 0.03;   /* the grid oscillation of a wave with about seven points to its length */
+static const double LOST = 0.5;              /* a relative error at which nothing of the solution is left */
 static const double AGREEING = 0.01;         /* the relative difference of two growth rates that needs no remark */
 static const double TRANSIENT_CROSSINGS = 8; /* a run with fewer shows mostly transients */
 
@@ -23,8 +24,9 @@ static PetscErrorCode WarnOfLastState(SbpEvolution evolution)
   const char *symptom = NULL;
 
   PetscFunctionBeginUser;
-  if (evolution->outcome.raggedness > RAGGED) symptom = "the solution varies from one grid point to the next";
-  if (end[RECORD_RELATIVE_ERROR] > 0.5) symptom = "the error is as large as the exact solution";
+  if (evolution->outcome.grid_oscillation > UNDER_RESOLVED)
+    symptom = "the solution varies from one grid point to the next";
+  if (end[RECORD_RELATIVE_ERROR] > LOST) symptom = "the error is as large as the exact solution";
   if (end[RECORD_ENERGY] < 0)
     PetscCall(NotesAdd(&evolution->warnings, "At the end the model's energy is negative, so it is no norm."));
   else if (end[RECORD_ENERGY] < LEAST_ENERGY)

@@ -266,7 +266,7 @@ static PetscErrorCode Finish(Run *run)
   PetscFunctionBeginUser;
   PetscCall(TakeRecord(run));
   PetscCall(VecGetArrayRead(stepper->W, &w));
-  PetscCall(MeasureRaggedness(stepper->op, (const double *)w, stepper->parts, &run->outcome->raggedness));
+  PetscCall(MeasureGridOscillation(stepper->op, (const double *)w, stepper->parts, &run->outcome->grid_oscillation));
   if (run->request->kept)
     PetscCall(FineSolutionCreate(stepper->op, (const double *)w, stepper->parts, run->request->kept));
   PetscCall(VecRestoreArrayRead(stepper->W, &w));

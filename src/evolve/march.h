@@ -26,11 +26,11 @@ typedef struct {
   Method method;
   PetscInt N; /* that the mesh has */
   PetscInt steps;
-  bool shortened;     /* some steps were, for the forcing */
-  double raggedness;  /* of the last solution: see MeasureRaggedness() */
-  char stop[256];     /* why the run ended early, as a clause; or empty */
-  const char *advice; /* what to do about it, as a sentence */
-  bool ran_out;       /* that reason is -ts_max_steps */
+  bool shortened;          /* some steps were, for the forcing */
+  double grid_oscillation; /* of the last solution: see MeasureGridOscillation() */
+  char stop[256];          /* why the run ended early, as a clause; or empty */
+  const char *advice;      /* what to do about it, as a sentence */
+  bool ran_out;            /* that reason is -ts_max_steps */
 } Outcome;
 
 /* Refuses a bad scheme, and a run that cannot fit in memory. Collective. */

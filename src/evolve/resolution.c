@@ -96,7 +96,7 @@ static double Roughness(Line line)
   double sums[2] = {0, 0}, cell_time = 0;
 
   for (int epoch = 0; (line.quantity == OF_INITIAL || line.quantity >= OF_SOURCE) && epoch < DATA_EPOCHS; epoch++)
-    sums[1] = fmax(sums[1], PetscSqr(SWAMPED * data->stirring[epoch]));
+    sums[1] = fmax(sums[1], PetscSqr(SWAMPED * data->forced_size[epoch]));
   for (int s = 0; s < data->network.count; s++)
     cell_time = fmax(cell_time, line.mesh->grids[s].h / data->scales.segments[s].slowest);
   const PetscInt times = (PetscInt)fmin(DataDuration(data) / cell_time, (double)MOST_TIMES / segments);
@@ -113,7 +113,7 @@ static double Roughness(Line line)
 }
 
 /* Only the user's own source can send out waves that are shorter than its shape in x. */
-PetscErrorCode WorstRoughness(const Data *data, const Scheme *scheme, double squeeze, double *worst)
+PetscErrorCode WorstRoughness(const Data *data, const Scheme *scheme, double compression, double *worst)
 {
   Mesh mesh;
   Line line = {.data = data, .mesh = &mesh, .room = PetscMax(data->network.ports, MAX_WAVES * MAX_WAVES)};
@@ -127,7 +127,7 @@ PetscErrorCode WorstRoughness(const Data *data, const Scheme *scheme, double squ
 
     if (line.quantity >= OF_SOURCE && origin == DATA_ZERO) continue;
     if (line.quantity == OF_SOURCE_IN_TIME && origin == DATA_IMPLIED) continue;
-    *worst = fmax(*worst, Roughness(line) * (line.quantity == OF_INITIAL ? pow(squeeze, scheme->p) : 1));
+    *worst = fmax(*worst, Roughness(line) * (line.quantity == OF_INITIAL ? pow(compression, scheme->p) : 1));
   }
   PetscCall(PetscFree(line.recent));
   PetscCall(MeshDestroy(&mesh));
@@ -145,13 +145,13 @@ static PetscInt Spread(const Data *data)
 PetscErrorCode ResolvingN(const Data *data, int p, PetscInt *N)
 {
   const double travel = fmin(DataDuration(data) / data->scales.crossing, 1);
-  const double squeeze = DataForced(data) ? 1 : pow(data->scales.squeeze, travel);
+  const double compression = DataForced(data) ? 1 : pow(data->scales.compression, travel);
   double roughness = INFINITY, before = INFINITY;
 
   PetscFunctionBeginUser;
   for (*N = SMALLEST_N * Spread(data); *N <= LARGEST_N * Spread(data); *N *= 2) {
     before = roughness;
-    PetscCall(WorstRoughness(data, &(Scheme){.p = p, .N = *N}, squeeze, &roughness));
+    PetscCall(WorstRoughness(data, &(Scheme){.p = p, .N = *N}, compression, &roughness));
     if (roughness <= RESOLVED) PetscFunctionReturn(PETSC_SUCCESS);
   }
   const bool smooth = roughness < before / 3; /* for a jump it falls by sqrt(2), and for a kink by sqrt(8) */
@@ -176,7 +176,7 @@ PetscErrorCode WarnOfCoarseGrid(const Data *data, const Scheme *scheme, Notes *n
 }
 
 /* The fourth difference of a sawtooth is 16 times its size. Those that span two ranks are left out. */
-PetscErrorCode MeasureRaggedness(const Operator *op, const double w[], int parts, double *raggedness)
+PetscErrorCode MeasureGridOscillation(const Operator *op, const double w[], int parts, double *grid_oscillation)
 {
   double sums[2] = {0, 0};
 
@@ -192,6 +192,6 @@ PetscErrorCode MeasureRaggedness(const Operator *op, const double w[], int parts
     }
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, op->comm));
-  *raggedness = sums[1] > 0 ? sqrt(sums[0] / sums[1]) : 0;
+  *grid_oscillation = sums[1] > 0 ? sqrt(sums[0] / sums[1]) : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,7 +11,8 @@ static const double RTOL = 1e-11, RIPPLE_RTOL = 1e-7;
  * at each of some ten thousand steps. */
 static const double IMPLICIT_SHARE = 1e-5;
 static const double SAME_SHIFT = 1e-8; /* the most that a solve may then be off, relative to the change in a step */
-static const double STIRRED = 0.01; /* of the size that the forcing may cause: a solution at rest counts as so large */
+static const double REST_FRACTION =
+    0.01; /* of the size that the forcing may cause: a solution at rest counts as so large */
 
 /* dt times the spectral radius. The Bogacki-Shampine 5(4) pair is stable on the imaginary axis up to 1.66, and the
  * other pairs of that order up to about 1. Error control alone would let round-off grow until it met the tolerance. */
@@ -251,14 +252,14 @@ static PetscErrorCode LimitStep(Stepper *stepper, double t, PetscReal *dt)
 }
 
 /* The absolute tolerance keeps pace with the solution, so that decay is tracked through any number of decades. Where
- * the forcing is about to stir a solution at rest, the forcing sets it. A brief pulse stirs less than its height says,
- * in proportion; the root of that keeps the tolerance above the effect of round-off in t. Ripples are all error in
- * space, and to track them to RTOL would take many times the steps. */
+ * the forcing is about to excite a solution at rest, the forcing sets it. A brief pulse excites less than its height
+ * says, in proportion; the root of that keeps the tolerance above the effect of round-off in t. Ripples are all error
+ * in space, and to track them to RTOL would take many times the steps. */
 PetscErrorCode StepperPrepare(Stepper *stepper, double size)
 {
   const Data *data = stepper->data;
   const double rtol = stepper->method.rtol;
-  double stirring = 0;
+  double forced_size = 0;
   PetscReal t, dt;
   PetscInt step;
 
@@ -269,13 +270,13 @@ PetscErrorCode StepperPrepare(Stepper *stepper, double size)
   PetscCall(ForcingPrepare(&stepper->forcing, t, dt, StepLimiterHorizon(&stepper->limiter, t)));
   if (!stepper->adaptive || stepper->options->own_atol) PetscFunctionReturn(PETSC_SUCCESS);
   if (stepper->work && step % RIPPLE_STEPS == 0) PetscCall(MeasureRipples(stepper));
-  const double brevity = fmin(StepLimiterVariation(&stepper->limiter, t) / data->scales.crossing / STIRRED, 1);
+  const double brevity = fmin(StepLimiterVariation(&stepper->limiter, t) / data->scales.crossing / REST_FRACTION, 1);
 
   for (int epoch = DataEpoch(data, t); epoch <= PetscMin(DataEpoch(data, t + dt) + 1, DATA_EPOCHS - 1); epoch++)
-    stirring = fmax(stirring, STIRRED * data->stirring[epoch]);
+    forced_size = fmax(forced_size, REST_FRACTION * data->forced_size[epoch]);
   const double of_solution =
       fmax(size, 1 / DATA_LIMIT) * fmax(fmax(rtol, stepper->slack), RIPPLE_RTOL * stepper->ripples);
-  const double of_forcing = stirring * fmax(rtol * sqrt(brevity), stepper->slack * brevity);
+  const double of_forcing = forced_size * fmax(rtol * sqrt(brevity), stepper->slack * brevity);
 
   PetscCall(TSSetTolerances(stepper->ts, fmax(of_solution, of_forcing), NULL, rtol, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -55,7 +55,7 @@ static void MeasureSegment(const Segment *segment, SegmentSpeeds *own, TimeScale
 
     own->fastest = fmax(own->fastest, most);
     own->slowest = fmin(own->slowest, least);
-    scales->squeeze = fmax(scales->squeeze, most / least);
+    scales->compression = fmax(scales->compression, most / least);
   }
 }
 
@@ -134,7 +134,7 @@ PetscErrorCode TimeScalesCreate(const Network *network, TimeScales *scales)
   double shares[MAX_SEGMENTS], crossing = 0;
 
   PetscFunctionBeginUser;
-  *scales = (TimeScales){.squeeze = 1, .amplification = 1};
+  *scales = (TimeScales){.compression = 1, .amplification = 1};
   PetscCall(PetscCalloc2(network->count, &scales->segments, network->ports, &scales->gain));
   MeshShares(network, shares);
   for (int s = 0; s < network->count; s++) {

@@ -13,7 +13,7 @@ typedef struct {
 typedef struct {
   SegmentSpeeds *segments;
   double crossing;      /* the time that the fastest waves take to cross the longest interval or delay */
-  double squeeze;       /* the most that a wave is shortened as it slows down within a segment */
+  double compression;   /* the most that a wave is shortened as it slows down within a segment */
   double rate;          /* about the spectral radius of the couplings and of the lumped states */
   double amplification; /* the largest factor by which the junction multiplies a wave; at least 1 */
   double largest_share;

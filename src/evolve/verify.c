@@ -39,7 +39,7 @@ static void Count(const Verification *check, int which, double t, double residua
 /* A residual is judged by the largest size of the solution until two crossings later, since at the time itself there
  * may be only the far tail of a pulse. A later size is discounted by the growth that the problem may cause meanwhile,
  * which would amplify the residual's effect just as much. */
-static double Yardstick(const Data *data, const Tally *tally, int epoch)
+static double ReferenceSize(const Data *data, const Tally *tally, int epoch)
 {
   const double crossing = data->scales.crossing, duration = DataDuration(data) / DATA_EPOCHS;
   const double growth = data->scales.rate + log(data->scales.amplification) / crossing;
@@ -162,7 +162,7 @@ static PetscErrorCode MeasureResidual(const Data *data, Equation equation, Resid
   for (int n = 0; n < LATTICE_SAMPLES + data->instants.count; n++) CheckSample(&check, equation, n);
   for (const Tally *tally = check.tallies; tally <= check.tallies + data->network.states; tally++)
     for (int epoch = 0; epoch < DATA_EPOCHS; epoch++) {
-      const double relative = tally->residual[epoch] / Yardstick(data, tally, epoch);
+      const double relative = tally->residual[epoch] / ReferenceSize(data, tally, epoch);
 
       if (!(relative <= worst->relative)) *worst = (Residual){relative, tally->x[epoch], tally->t[epoch]};
     }

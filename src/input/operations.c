@@ -53,7 +53,7 @@ double Beside(double x, int side)
 static inline double RealValue(const Graph *graph, const Vertex *v, double a, double b)
 {
   switch (v->op) {
-  case OP_TABLE: return TableEvalDerivative(graph->table, v->index, v->nx, a);
+  case OP_TABLE: return TableEval(graph->table, v->index, v->nx, a);
   case OP_NUDGE: return Beside(a, v->side);
   case OP_NEGATE: return -a;
   case OP_FUNCTION: return functions[v->index].of_real(a);

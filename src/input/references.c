@@ -218,6 +218,7 @@ PetscErrorCode ReferenceResolve(Scope *scope, const Reference *reference, Node *
   } else if (symbol) {
     symbol->used = true;
     *node = symbol->node;
+    if (name.in_model && !symbol->varies && !SpanEquals(name, symbol->name)) symbol->derivative = name;
     for (size_t i = name.start + strlen(symbol->name); i < name.end; i++)
       if (name.text[i] != '_')
         *node = name.text[i] == 'x' ? Slope(&scope->graph, *node) : Derivative(&scope->graph, *node, NODE_T);

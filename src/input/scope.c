@@ -68,11 +68,6 @@ PetscErrorCode ScopeFindFields(Scope *scope, Node node, const Symbol **first, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-bool SymbolVaries(const Symbol *symbol)
-{
-  return symbol->varies;
-}
-
 /* Why a new symbol cannot have this name; NULL if it can. */
 static const char *Objection(const Scope *scope, const char *name)
 {

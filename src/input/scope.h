@@ -21,9 +21,10 @@ typedef struct Symbol {
   bool input;      /* a scalar that is given */
   Node node;       /* -1 until the definition is parsed */
   bool varies;
-  bool used;     /* an expression mentions it */
-  bool replaces; /* it comes from an option, and the model has a definition of that name too */
-  double value;  /* of a constant; NaN if it is complex */
+  bool used;       /* an expression mentions it */
+  Span derivative; /* of a constant: a name such as k_t that was read as its derivative; else its text is NULL */
+  bool replaces;   /* it comes from an option, and the model has a definition of that name too */
+  double value;    /* of a constant; NaN if it is complex */
 } Symbol;
 
 /* A definition that is taken at a point, as in rho(L). Whether that is a place is known only once all is a number. */
@@ -70,7 +71,6 @@ bool SpanNextName(Span *rest, Span *name);
 /* The known name that a mistyped one is most like, or NULL if none is like it. */
 const char *ScopeSuggest(const Scope *scope, const char *name, bool called);
 
-bool SymbolVaries(const Symbol *symbol);
 /* Sets a constant, and works out again those that follow from it. */
 void ScopePin(Scope *scope, Symbol *symbol, double value);
 /* The same after the value of a constant node was set. */

@@ -135,12 +135,7 @@ int TableFindColumn(const Table *table, const char *name)
   return exact < 0 && count == 1 ? similar : exact;
 }
 
-double TableEval(const Table *table, int column, double x)
-{
-  return TableEvalDerivative(table, column, 0, x);
-}
-
-double TableEvalDerivative(const Table *table, int column, int order, double x)
+double TableEval(const Table *table, int column, int order, double x)
 {
   return SplineEval(&table->spline[column + 1], order, x);
 }

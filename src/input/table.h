@@ -29,10 +29,9 @@ const char *TableColumnName(const Table *table, int column);
 int TableFindColumn(const Table *table, const char *name);
 
 /* The interpolant of a column, which has no sign or extremum that the rows do not show. A spline has two continuous
- * derivatives but at steps, where x is repeated. */
-double TableEval(const Table *table, int column, double x);
-/* Its derivative of any order >= 0. Where that jumps, it is the limit from the right. */
-double TableEvalDerivative(const Table *table, int column, int order, double x);
+ * derivatives but at steps, where x is repeated. order is that of a derivative, or 0; at a jump it is the right limit.
+ */
+double TableEval(const Table *table, int column, int order, double x);
 /* The distinct x of the rows, ascending: the places where interpolants are less smooth. They may reach beyond [0, L].
  */
 void TableKnots(const Table *table, int *count, const double **x);

@@ -71,6 +71,23 @@ static PetscErrorCode CheckResidual(Equations *equations, const Block *block, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool IsSwitch(const Vertex *v)
+{
+  return OperationJumps(v) && v->uses & USES_UNKNOWN;
+}
+
+/* Whether a slope holds sign(u), as that of abs(u) does, at a base u other than 0. */
+static bool TakesModulus(const Program *program, double x)
+{
+  ProgramStep(program, x, 0);
+  for (int i = 0; i < program->steps.count; i++) {
+    const Vertex *v = &program->graph->at[program->steps.nodes[i]];
+
+    if (IsSwitch(v) && v->op == OP_FUNCTION && v->index == FUNCTION_SIGN && v->value != 0) return true;
+  }
+  return false;
+}
+
 /* A number that tells apart the states of a program's switches on unknowns, as it last ran. */
 static double Switches(const Program *program)
 {
@@ -79,7 +96,7 @@ static double Switches(const Program *program)
   for (int i = 0; i < program->steps.count; i++) {
     const Vertex *v = &program->graph->at[program->steps.nodes[i]];
 
-    if (OperationJumps(v) && v->uses & USES_UNKNOWN) sum += creal(v->value) / (i + M_PI);
+    if (IsSwitch(v)) sum += creal(v->value) / (i + M_PI);
   }
   return sum;
 }
@@ -167,26 +184,20 @@ static bool PassesThreshold(const Block *block, const Program *program, double *
 static PetscErrorCode CheckSmooth(const Equations *equations, const Block *block, const Expansion *form,
                                   const Program *program, Complex work[])
 {
-  bool switches = false, modulus = false;
+  bool switches = false;
 
   PetscFunctionBeginUser;
-  ProgramStep(program, SamplePlace(block, SAMPLES / 3), 0);
-  for (int i = 0; i < program->steps.count; i++) {
-    const Vertex *v = &equations->graph->at[program->steps.nodes[i]];
-
-    if (!(v->uses & USES_UNKNOWN) || !OperationJumps(v)) continue;
-    switches = true;
-    modulus |= v->op == OP_FUNCTION && v->index == FUNCTION_SIGN && v->value != 0;
-  }
-  CheckSpan(!modulus || !equations->complex_valued, form->text,
-            "abs() of a complex unknown has no complex derivative; make its real and imaginary parts two unknowns, "
-            "or if it is real, write it without abs()");
+  for (int i = 0; i < program->steps.count; i++) switches |= IsSwitch(&equations->graph->at[program->steps.nodes[i]]);
+  for (int i = 0; switches && equations->complex_valued && i < (block ? SAMPLES : 1); i++)
+    CheckSpan(!TakesModulus(program, SamplePlace(block, i)), form->text,
+              "abs() of a complex unknown has no complex derivative; make its real and imaginary parts two unknowns, "
+              "or if it is real, write it without abs()");
   for (int i = 0; switches && i < (block ? SAMPLES - 1 : 1); i++)
     CheckSpan(!IsOnKink(program, SamplePlace(block, i), work) || !IsOnKink(program, SamplePlace(block, i + 1), work),
               form->text,
               "this has a kink or a jump right at the base state, and so no linearization; smooth it, as tanh(u/a) "
               "does sign(u), or move the base");
-  for (int i = 0; switches && program->load && i <= SAMPLES; i++) {
+  for (int i = 0; switches && block && program->load && i <= SAMPLES; i++) {
     double x = fmax(SamplePlace(block, i - 1), block->from + Nearness(block));
 
     CheckSpan(!PassesThreshold(block, program, &x, fmin(SamplePlace(block, i), block->to - Nearness(block))),

@@ -138,6 +138,8 @@ PetscErrorCode ExpandByParts(Equations *equations, Relation *relation, Node weig
 PetscErrorCode CompileFor(Equations *equations, Block *block, const Nodes *results, Program *program);
 /* Fills a block's fluxes and what goes with them. */
 PetscErrorCode FindFluxes(Equations *equations, Block *block);
+/* Adds to the blocks' differentiated functions those in integrands. */
+PetscErrorCode FindStepsInIntegrals(Equations *equations);
 PetscErrorCode LinearizeEnergy(Equations *equations);
 /* Makes the programs of the blocks and the terms of the relations. */
 PetscErrorCode LinearizeAll(Equations *equations);

@@ -180,7 +180,7 @@ static PetscErrorCode BuildScope(SbpProblem problem)
     CheckInput(ScopeFind(scope, "L")->used, "%s has no effect, as the model has no L; write its interval as 0 .. L",
                problem->options[PART_L]);
   for (Part part = PART_L; part <= last; part++)
-    CheckInput(!problem->texts[part] || !SymbolVaries(ScopeFind(scope, specs[part].name + 1)),
+    CheckInput(!problem->texts[part] || !ScopeFind(scope, specs[part].name + 1)->varies,
                "%s must be a constant, but depends on x or t", problem->options[part]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -73,20 +73,20 @@ void ExponentsAtPorts(const Exponents *exponents, double entering[], double leav
   for (int j = 0; j < segment->m; j++) (segment->direction[j] > 0 ? leaving : entering)[segment->port + j] = phi[j];
 }
 
-Block GaugeBlock(const Exponents *exponents, int which)
+GaugedBlock GaugeBlock(const Exponents *exponents, int which)
 {
   const Segment *segment = exponents->segment;
   const int m = segment->m;
-  const Block blocks[BLOCKS] = {{&segment->coupling, m, 0, 0, exponents},
-                                {&segment->source, segment->sources, 0, m, exponents},
-                                {&segment->weights, m, m + segment->sources, 0, exponents},
-                                {&segment->basis, m, -1, 0, exponents},
-                                {&segment->inverse, m, 0, -1, exponents}};
+  const GaugedBlock blocks[BLOCKS] = {{&segment->coupling, m, 0, 0, exponents},
+                                      {&segment->source, segment->sources, 0, m, exponents},
+                                      {&segment->weights, m, m + segment->sources, 0, exponents},
+                                      {&segment->basis, m, -1, 0, exponents},
+                                      {&segment->inverse, m, 0, -1, exponents}};
 
   return blocks[which];
 }
 
-double BlockLogFactor(const Block *block, const double phi[], int k)
+double BlockLogFactor(const GaugedBlock *block, const double phi[], int k)
 {
   return (block->columns < 0 ? 0 : phi[block->columns + k % block->width]) -
          (block->rows < 0 ? 0 : phi[block->rows + k / block->width]);
@@ -94,7 +94,7 @@ double BlockLogFactor(const Block *block, const double phi[], int k)
 
 static PetscErrorCode SampleBlock(double x, Complex values[], void *context)
 {
-  const Block *block = context;
+  const GaugedBlock *block = context;
   const Segment *segment = block->exponents->segment;
   double phi[MOST_SEGMENT_PORTS] = {0};
 
@@ -107,7 +107,7 @@ static PetscErrorCode SampleBlock(double x, Complex values[], void *context)
 }
 
 /* Each entry keeps its error, times the most that it is multiplied by. */
-static PetscErrorCode FitBlock(Block *block, ComplexSeries *fitted)
+static PetscErrorCode FitBlock(GaugedBlock *block, ComplexSeries *fitted)
 {
   const Series *old = &block->series->re;
   double errors[MAX_ENTRIES] = {0}, phi[MOST_SEGMENT_PORTS] = {0};
@@ -140,7 +140,7 @@ static PetscErrorCode GaugeSegment(const Exponents *exponents, Segment *segment)
   }
   segment->transformed = true;
   for (int which = 0; which < BLOCKS; which++) {
-    Block block = GaugeBlock(exponents, which);
+    GaugedBlock block = GaugeBlock(exponents, which);
 
     PetscCall(FitBlock(&block, &fitted[which]));
   }

@@ -18,7 +18,7 @@ typedef struct {
   const ComplexSeries *series;
   int width, rows, columns;
   const Exponents *exponents;
-} Block;
+} GaugedBlock;
 
 enum { BLOCKS = 5, LINKING_BLOCKS = 3, MOST_SEGMENT_PORTS = MAX_WAVES + MAX_SOURCES + MAX_INTEGRALS };
 
@@ -30,9 +30,9 @@ void ExponentsEval(const Exponents *exponents, double x, double phi[]);
 void ExponentsAtPorts(const Exponents *exponents, double entering[], double leaving[]);
 
 /* The coupling, the source and the weights, which link ports; then the basis and its inverse. */
-Block GaugeBlock(const Exponents *exponents, int which);
+GaugedBlock GaugeBlock(const Exponents *exponents, int which);
 /* The logarithm of what the gauge multiplies entry k by. */
-double BlockLogFactor(const Block *block, const double phi[], int k);
+double BlockLogFactor(const GaugedBlock *block, const double phi[], int k);
 
 static inline double SamplePlace(const Segment *segment, int n)
 {

@@ -13,7 +13,7 @@ static const double UNBALANCED = 1.5; /* likewise: a coupling that has grown by 
 static const double FLOOR = 1e-4;     /* of an entry's bound; so the gauge amplifies its round-off by at most 1e4 */
 
 /* Each entry's largest magnitude in the gauge, as a multiple of its largest as it stands. */
-static void BlockGrowth(const Block *block, double logs[])
+static void BlockGrowth(const GaugedBlock *block, double logs[])
 {
   const int count = block->series->re.width;
   double phi[MOST_SEGMENT_PORTS], magnitudes[SAMPLES][MAX_ENTRIES], factors[SAMPLES][MAX_ENTRIES];
@@ -67,10 +67,10 @@ static PetscErrorCode Imbalance(Search *search, double rate, double *imbalance)
     const int i = gains[k].row - search->network->segments[s].port,
               j = gains[k].column - search->network->segments[s].port;
     const int which = i >= m ? 2 : j >= m;
-    const Block block = GaugeBlock(&search->exponents[s], which);
+    const GaugedBlock block = GaugeBlock(&search->exponents[s], which);
 
     for (int b = 0; b < LINKING_BLOCKS && s != last; b++) {
-      const Block each = GaugeBlock(&search->exponents[s], b);
+      const GaugedBlock each = GaugeBlock(&search->exponents[s], b);
 
       BlockGrowth(&each, logs[b]);
     }

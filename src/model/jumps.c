@@ -19,8 +19,9 @@ static PetscErrorCode ListCoefficients(Graph *graph, Node node, Nodes *list)
   for (int i = 0; i < reached.count; i++) {
     const Vertex *v = &graph->at[reached.nodes[i]];
     const Node operands[] = {v->a, v->b, v->c};
+    const int arity = PetscMin(Arity(v->op), (int)PETSC_STATIC_ARRAY_LENGTH(operands));
 
-    for (int k = 0; k < Arity(v->op); k++)
+    for (int k = 0; k < arity; k++)
       if (DependsOnXAlone(graph, operands[k]) && NodesFind(list, operands[k]) < 0)
         PetscCall(NodesAppend(list, operands[k]));
   }
@@ -98,20 +99,43 @@ static PetscErrorCode SortDifferentiated(Equations *equations, Block *block, Spa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode NoteDifferentiated(Equations *equations, Block *block, Span text, Node node)
+{
+  Nodes found = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(ListDifferentiated(equations->graph, node, &found));
+  const PetscErrorCode error = SortDifferentiated(equations, block, text, &found);
+
+  (void)NodesClear(&found);
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FindStepsInIntegrals(Equations *equations)
+{
+  Graph *graph = equations->graph;
+
+  PetscFunctionBeginUser;
+  for (Node node = 0; node < graph->count; node++) {
+    Nodes found = {0};
+
+    if (graph->at[node].op != OP_INTEGRAL) continue;
+    PetscCall(ListDifferentiated(graph, graph->at[node].a, &found));
+    for (int i = 0; i < found.count; i++)
+      PetscCall(ListCoefficients(graph, found.nodes[i], &equations->blocks[graph->at[node].index].differentiated));
+    PetscCall(NodesClear(&found));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FindFluxes(Equations *equations, Block *block)
 {
   Nodes factors = {0};
 
   PetscFunctionBeginUser;
-  for (const Expansion *form = block->equations; form < block->equations + block->m; form++) {
-    Nodes found = {0};
-
-    PetscCall(ListDifferentiated(equations->graph, form->node, &found));
-    const PetscErrorCode error = SortDifferentiated(equations, block, form->text, &found);
-
-    (void)NodesClear(&found);
-    PetscCall(error);
-  }
+  for (const Expansion *form = block->equations; form < block->equations + block->m; form++)
+    PetscCall(NoteDifferentiated(equations, block, form->text, form->node));
   for (int r = 0; r < block->fluxes.count; r++)
     for (int j = 0; j < block->flux_atoms.count; j++)
       PetscCall(
@@ -245,7 +269,7 @@ static PetscErrorCode WarnOfStep(Block *block, Node coefficient, Notes *warnings
   PetscCall(ProgramFindBreaks(&program, block->from, block->to, &breaks));
   while (i < breaks.count && (JumpOf(block, &program, 0, breaks.x[i], -1, 1) == 0 || IsGoverned(block, breaks.x[i])))
     i++;
-  SpanLabel(block->domain->text, block->domain->text.start, sizeof label, label);
+  if (i < breaks.count) SpanLabel(block->domain->text, block->domain->text.start, sizeof label, label);
   if (i < breaks.count)
     PetscCall(NotesAdd(warnings,
                        "%s: the equations differentiate a coefficient that jumps at x = %.10g, and the jump is left "
@@ -254,6 +278,28 @@ static PetscErrorCode WarnOfStep(Block *block, Node coefficient, Notes *warnings
                        label, breaks.x[i]));
   PetscCall(PlacesClear(&breaks));
   PetscCall(ProgramClear(&program));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* It is the same for u*h_x about a base h that jumps. */
+static PetscErrorCode WarnOfStepInBase(Block *block, Notes *warnings)
+{
+  const Places *breaks = &block->breaks;
+  Program program;
+  char label[MAX_LABEL];
+  int i = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(CompileFor(block->owner, block, &block->fluxes, &program));
+  while (i < breaks->count && (!JumpsAt(block, &program, breaks->x[i]) || IsGoverned(block, breaks->x[i]))) i++;
+  PetscCall(ProgramClear(&program));
+  if (i == breaks->count) PetscFunctionReturn(PETSC_SUCCESS);
+  SpanLabel(block->domain->text, block->domain->text.start, sizeof label, label);
+  PetscCall(NotesAdd(warnings,
+                     "%s: in the base state, something that the equations differentiate jumps at x = %.10g, and the "
+                     "jump is left out of its derivative. Differentiate only what is continuous, as dx(h*u) does, or "
+                     "state the conditions at that point.",
+                     label, breaks->x[i]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -286,9 +332,11 @@ static PetscErrorCode WarnOfValueOnJump(Equations *equations, const PointUse *us
 PetscErrorCode WarnOfJumps(Equations *equations, Notes *warnings)
 {
   PetscFunctionBeginUser;
-  for (Block *block = equations->blocks; block < equations->blocks + equations->model.domain_count; block++)
+  for (Block *block = equations->blocks; block < equations->blocks + equations->model.domain_count; block++) {
     for (int k = 0; k < block->differentiated.count; k++)
       PetscCall(WarnOfStep(block, block->differentiated.nodes[k], warnings));
+    if (equations->based && equations->model.steady.count == 0) PetscCall(WarnOfStepInBase(block, warnings));
+  }
   for (int i = 0; i < equations->scope->point_use_count; i++)
     PetscCall(WarnOfValueOnJump(equations, &equations->scope->point_uses[i], warnings));
   PetscFunctionReturn(PETSC_SUCCESS);

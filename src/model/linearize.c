@@ -226,6 +226,7 @@ PetscErrorCode LinearizeAll(Equations *equations)
     PetscCall(FindSources(equations, &equations->blocks[i]));
     PetscCall(FindFluxes(equations, &equations->blocks[i]));
   }
+  PetscCall(FindStepsInIntegrals(equations));
   PetscCall(SeparateIntegralRates(equations));
   if (equations->model.energy.count > 0) PetscCall(LinearizeEnergy(equations));
   for (int i = 0; i < equations->relation_count; i++) PetscCall(LinearizeRelation(equations, &equations->relations[i]));

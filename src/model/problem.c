@@ -158,14 +158,13 @@ static PetscErrorCode FindParameter(SbpProblem problem, const char *name, Symbol
 
     CheckInput(*symbol || !nearest, "'%.70s' is not a constant of the model; did you mean '%s'?", name, nearest);
     CheckInput(*symbol, "'%.70s' is not a constant of the model; define it there, as in %.70s = 1", name, name);
-    CheckInput(!SymbolVaries(*symbol), "'%s' is not a constant, so it is not a parameter; name a constant in it", name);
+    CheckInput(!(*symbol)->varies, "'%s' is not a constant, so it is not a parameter; name a constant in it", name);
     CheckInput(cimag(problem->scope.graph.at[(*symbol)->node].value) == 0,
                "'%s' is complex, but a parameter is real; name its real part, its modulus or its phase", name);
   }
   CheckInput(*symbol, "'%.70s' is not a parameter; use %s or a constant that -define %.70s=... names", name,
              problem->origin.general ? "L" : "L, R0, RL", name);
-  CheckInput(!SymbolVaries(*symbol), "'%s' varies with x or t, so it is not a parameter; use a constant of -define",
-             name);
+  CheckInput(!(*symbol)->varies, "'%s' varies with x or t, so it is not a parameter; use a constant of -define", name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -246,7 +245,7 @@ static PetscErrorCode StateOneInterval(SbpProblem problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A misspelled name in -define would otherwise change nothing, in silence. */
+/* A misspelled name in -define would otherwise change nothing, in silence, and a k_t that was never defined be 0. */
 static PetscErrorCode StateModel(SbpProblem problem)
 {
   PetscFunctionBeginUser;
@@ -256,6 +255,11 @@ static PetscErrorCode StateModel(SbpProblem problem)
     if (symbol->kind == SYMBOL_DEFINITION && !symbol->definition.in_model && !symbol->used && !symbol->replaces)
       PetscCall(NotesAdd(&problem->warnings, "%s gives %s, which the model does not use; check its spelling.",
                          symbol->definition.option, symbol->name));
+    if (symbol->derivative.text && symbol->definition.in_model)
+      PetscCall(NotesAdd(
+          &problem->warnings,
+          "%.*s is read as a derivative of the constant %s, which is 0; if it is a name of its own, define it.",
+          Spelled(symbol->derivative), symbol->name));
   }
   PetscCall(EquationsLinearize(problem->equations, &problem->system, &problem->warnings));
   PetscFunctionReturn(PETSC_SUCCESS);

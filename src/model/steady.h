@@ -30,7 +30,7 @@ typedef struct {
   Places *cuts;             /* of each block: where the fields may jump */
   unsigned *differentiated; /* of each block: its fields whose slope an equation holds, as bits */
   int *first_column;        /* of each block's coefficients, then of the scalars, of the integrals, and their end */
-  /* What SteadyAssemble() fills. */
+  /* What CollocationAssemble() fills. */
   int rows, entry_count;
   Complex *values;
   const Residual **origins; /* of each row */

@@ -16,7 +16,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
   for (int i = 1; i < rows; i++) Require(x[i] > x[i - 1]);
   for (int j = 0; j < TableColumnCount(table); j++) {
     Require(*TableColumnName(table, j));
-    (void)TableEval(table, j, x[rows - 1]);
+    (void)TableEval(table, j, 0, x[rows - 1]);
   }
   (void)Accepted(TableCheckCovers(table, 0, 1));
   Require(!TableDestroy(&table));

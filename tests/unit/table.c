@@ -119,7 +119,7 @@ static PetscErrorCode ExpectPlain(const char *bytes, size_t length, const char *
   PetscFunctionBeginUser;
   PetscCall(TableParse(bytes, bytes, length, (TableSettings){.columns = columns}, &table));
   Expect(TableColumnCount(table) == 1 && strcmp(TableColumnName(table, 0), "T") == 0, "names of\n%s", bytes);
-  ExpectNear(TableEval(table, 0, 0.25), 487.6875, 1e-12); /* on the parabola 500 - 49 x - x^2 */
+  ExpectNear(TableEval(table, 0, 0, 0.25), 487.6875, 1e-12); /* on the parabola 500 - 49 x - x^2 */
   PetscCall(TableCheckCovers(table, 0, 1));
   Expect(TableHash(table) == hash_in_format_1, "hash of\n%s", bytes);
   PetscCall(TableDestroy(&table));
@@ -191,12 +191,12 @@ static PetscErrorCode TestStep(bool linear)
       Parse("x,S\n3,7\n2,8\n2,4\n1,1\n0,0\n", (TableSettings){.interpolation = linear ? "Linear" : "spline"}, &table));
   TableKnots(table, &count, &knots);
   Expect(count == 4 && knots[2] == 2 && knots[3] == 3, "knots");
-  ExpectNear(TableEval(table, 0, 1.5), linear ? 2.5 : 2.25, 1e-14);
-  ExpectNear(TableEvalDerivative(table, 0, 1, 1.25), linear ? 3 : 2.5, 1e-13);
-  ExpectNear(TableEvalDerivative(table, 0, 2, 1.25), linear ? 0 : 2, 1e-13);
-  ExpectNear(TableEval(table, 0, nextafter(2, 0)), 4, 1e-14);
-  ExpectNear(TableEval(table, 0, 2), 8, 1e-14);
-  ExpectNear(TableEval(table, 0, 2.5), 7.5, 1e-14);
+  ExpectNear(TableEval(table, 0, 0, 1.5), linear ? 2.5 : 2.25, 1e-14);
+  ExpectNear(TableEval(table, 0, 1, 1.25), linear ? 3 : 2.5, 1e-13);
+  ExpectNear(TableEval(table, 0, 2, 1.25), linear ? 0 : 2, 1e-13);
+  ExpectNear(TableEval(table, 0, 0, nextafter(2, 0)), 4, 1e-14);
+  ExpectNear(TableEval(table, 0, 0, 2), 8, 1e-14);
+  ExpectNear(TableEval(table, 0, 0, 2.5), 7.5, 1e-14);
   ExpectRefusal(TableCheckCovers(table, -0.5, 2),
                 "line 6: x runs from 0 to 3, which does not cover the interval [-0.5, 2]");
   PetscCall(TableDestroy(&table));
