@@ -119,7 +119,7 @@ def pseudospectrum(results: Sequence[Result], options: Namespace) -> Figure:
     return figure
 
 
-def with_peak(result: Result) -> tuple[Any, Any]:
+def with_peak(result: Result) -> tuple[Array, Array]:
     """The times and the gains, with the peak among them."""
     times, first = np.unique(np.r_[result.numbers("t"), result.value("peak_time")], return_index=True)
     return times, np.r_[result.numbers("gain"), result.value("peak_gain")][first]

@@ -69,11 +69,11 @@ def convergence(results: Sequence[Result], options: Namespace) -> Figure:
     return figure
 
 
-def history(results: Sequence[Result], column: str) -> list[tuple[Any, Any]]:
+def history(results: Sequence[Result], column: str) -> list[tuple[Array, Array]]:
     return [(result.numbers("t"), result.numbers(column)) for result in results]
 
 
-def draw_history(axes: style.Axes, histories: Sequence[tuple[Any, Any]], column: str) -> list[Line2D]:
+def draw_history(axes: style.Axes, histories: Sequence[tuple[Array, Array]], column: str) -> list[Line2D]:
     """Each history is times and values. Values that span decades are drawn as their logarithms: a logarithmic axis
     itself overflows near 1e300."""
     series = [y for _, y in histories]
