@@ -3,7 +3,8 @@
 
 #include "base/base.h"
 
-/* Compiles a function a second time for a processor with that feature. The loader picks the version that it can run. */
+/* Compiles a function a second time for a processor with that feature. The loader picks the version that it can run.
+ * Its dispatcher ignores hidden visibility, so such a function is static, and others reach it through a plain one. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
 #if __has_attribute(target_clones)
 #define ALSO_FOR(feature) __attribute__((target_clones(feature, "default")))

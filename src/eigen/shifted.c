@@ -73,6 +73,7 @@ static PetscErrorCode CreateBorder(Shifted *shifted)
                                           .reach = op->reach,
                                           .band = op->band,
                                           .blocks = network->count,
+                                          .dense = op->coupled,
                                           .imaginary = !network->real,
                                           .row = Row,
                                           .context = op},

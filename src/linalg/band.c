@@ -143,11 +143,15 @@ static double StreamBytes(Stream start, Stream end)
 
 double BandFactorBytes(const Band *band)
 {
-  return StreamBytes(band->lu.lower, band->lu.lower_end) + StreamBytes(band->lu.upper, band->lu.upper_end);
+  const BandLU *lu = &band->lu;
+
+  return StreamBytes(lu->lower, lu->lower_end) + StreamBytes(lu->upper, lu->upper_end) +
+         (double)(lu->panels_end - lu->panels) * sizeof(Panel);
 }
 
 double BandBytesPerRow(int band, int ranks)
 {
-  const double values = ranks > 2 ? 2 + 4 * band : 1 + 3 * band; /* U has twice the band, L once or twice */
+  const double values =
+      1 + 3 * band + PetscMax(PANEL, ranks > 2 ? 1 + band : 0); /* U has twice the band, L once or twice */
   return values * sizeof(Complex) + (values + 2) * sizeof(uint16_t) + (ranks > 1 ? sizeof(Complex) : 0);
 }

@@ -12,6 +12,7 @@ typedef struct {
    * farther than this beyond its own columns. */
   int band;
   int blocks;
+  bool dense;     /* the factors will fill most of the band; a hint, for speed */
   bool imaginary; /* entries may be complex */
   /* M[row][*start + j] = re[j] + i im[j] for j < *length <= 2 reach + 1; the run includes the diagonal. im is NULL for
    * real entries. */

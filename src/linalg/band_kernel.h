@@ -55,3 +55,15 @@ INLINED Pair Reflect(Pair column[], Pair *top, size_t n, const uint16_t codes[],
   *top = (*top + d) * (weights[0] * weights[0]);
   return amount;
 }
+
+/* How many values ahead of their use a sweep asks for the factors from memory. */
+enum { PREFETCH = 192 };
+
+/* Asks for so many cache lines. The address may lie outside the array. */
+INLINED void Prefetch(const Pair *values, intptr_t ahead, uintptr_t lines)
+{
+  const uintptr_t address = (uintptr_t)values + (uintptr_t)ahead * sizeof(Pair);
+
+#pragma GCC unroll 16
+  for (uintptr_t line = 0; line < lines; line++) __builtin_prefetch((const void *)(address + 64 * line));
+}

@@ -13,6 +13,14 @@
 
 #include "linalg/band.h"
 
+enum { PANEL = 4 }; /* columns that are eliminated at once, where the factors are dense */
+
+/* One step of that kind; see linalg/band_panels.h. Rows are counted from its first. */
+typedef struct {
+  uint16_t columns;       /* PANEL, or 1 */
+  uint16_t height, width; /* the rows that it changes, and the columns after its own */
+} Panel;
+
 /* The non-zeros of a triangular factor, in the order in which they are made. */
 typedef struct {
   Complex *values;
@@ -32,8 +40,9 @@ typedef struct {
    *   upper, for each step: values U's row; codes the n distances, and n. It is read backward, from upper_end. */
   Stream lower, upper;
   Stream lower_end, upper_end;
-  Complex *entering; /* (depth + 1) x border, by columns: the border's entries in M, all in the first rows */
-  Complex *left;     /* the equations that are left, by rows of border + tail entries */
+  Panel *panels, *panels_end; /* NULL unless the steps are panels, with streams of their own form */
+  Complex *entering;          /* (depth + 1) x border, by columns: the border's entries in M, all in the first rows */
+  Complex *left;              /* the equations that are left, by rows of border + tail entries */
 } BandLU;
 
 PetscErrorCode BandLUCreate(const BandRows *rows, int direction, int border, int tail, BandLU *lu);

@@ -80,7 +80,6 @@ ALSO_FOR("avx2") static void Apply(const Patch *patch, PetscInt from, PetscInt t
   }
 }
 
-/* The clones stay behind a plain function, because the loader's dispatcher ignores hidden visibility. */
 void KernelApply(const Patch *patch, PetscInt from, PetscInt to, const double w[], double y[])
 {
   Apply(patch, from, to, w, y);

@@ -145,6 +145,23 @@ static PetscErrorCode SplitJunction(Operator *op)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool IsCoupled(const Segment *segment)
+{
+  const int m = segment->m;
+  int linked[MAX_WAVES] = {0}, count = 1;
+  bool seen[MAX_WAVES] = {true};
+
+  for (int n = 0; n < count; n++)
+    for (int j = 0, i = linked[n]; j < m && segment->direction[i]; j++) {
+      if (seen[j] || !segment->direction[j] ||
+          ComplexSeriesBound(&segment->coupling, i * m + j) + ComplexSeriesBound(&segment->coupling, j * m + i) == 0)
+        continue;
+      seen[j] = true;
+      linked[count++] = j;
+    }
+  return count == m;
+}
+
 PetscErrorCode OperatorCreate(MPI_Comm comm, const Network *network, const Scheme *scheme, Operator **op)
 {
   return OperatorCreateUneven(comm, network, scheme, 1, op);
@@ -172,6 +189,8 @@ PetscErrorCode OperatorCreateUneven(MPI_Comm comm, const Network *network, const
   made->rows = last - first + made->states;
   made->band = mesh.widest * SchemeWidth(scheme);
   made->reach = PetscMax(made->band, mesh.widest * (SchemeClosure(scheme->p) - 1));
+  made->coupled = true;
+  for (int k = 0; k < network->count; k++) made->coupled = made->coupled && IsCoupled(&network->segments[k]);
   PetscCall(CreatePatches(made, first, last));
   PetscCall(SplitJunction(made));
   *op = made;

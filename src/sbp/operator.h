@@ -50,6 +50,7 @@ typedef struct {
   Patch *patches;
   int reach;     /* no entry of the band lies farther than this from the diagonal */
   int band;      /* the same outside the closures */
+  bool coupled;  /* in each segment all components move, and coupling links them all: the factors fill the band */
   Sparse far;    /* ports x ports: the junction without the reflections that are in the band */
   bool bordered; /* far has entries, or there are states */
 } Operator;

@@ -165,7 +165,13 @@ static PetscErrorCode Compare(const Trial *trial, int grid)
 static PetscErrorCode Run(const Operator *op)
 {
   const PetscInt size = op->rows;
-  Trial trial = {.rows = {.size = size, .reach = op->reach, .band = op->band, .blocks = 1, .row = Row, .context = op},
+  Trial trial = {.rows = {.size = size,
+                          .reach = op->reach,
+                          .band = op->band,
+                          .blocks = 1,
+                          .dense = op->coupled,
+                          .row = Row,
+                          .context = op},
                  .repeat = 3};
   int rank = 0, ranks = 0, grid = 0;
 

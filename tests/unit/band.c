@@ -147,7 +147,7 @@ static PetscErrorCode Share(BandRows *rows, bool fewer)
 }
 
 /* One Band serves a complex shift, a real one that may be singular, and a complex one again. */
-static PetscErrorCode CheckMatrix(uint64_t *seed, Kind kind, PetscInt size, int width)
+static PetscErrorCode CheckMatrix(uint64_t *seed, Kind kind, PetscInt size, int width, bool dense)
 {
   Matrix M = {
       .rows = {.size = size, .band = width, .blocks = 1, .row = Row, .context = &M}, .kind = kind, .seed = *seed};
@@ -156,6 +156,7 @@ static PetscErrorCode CheckMatrix(uint64_t *seed, Kind kind, PetscInt size, int 
   PetscFunctionBeginUser;
   M.rows.reach = width + (int)Uniform(seed, 0, width + 1);
   M.rows.imaginary = Uniform(seed, 0, 1) < 0.5;
+  M.rows.dense = dense;
   M.scale = pow(10, Uniform(seed, -20, 20));
   M.zero_column = (PetscInt)Uniform(seed, 0, (double)size);
   PetscCall(Share(&M.rows, Uniform(seed, 0, 1) < 0.3));
@@ -174,12 +175,15 @@ int main(int argc, char **argv)
   uint64_t seed = 1;
 
   PetscCall(SlepcInitialize(&argc, &argv, NULL, NULL));
-  for (Kind kind = FULL; kind < KINDS; kind++) {
-    for (PetscInt size = 1; size <= 24; size++) PetscCall(CheckMatrix(&seed, kind, size, (int)Uniform(&seed, 0, 4)));
+  for (int n = 0; n < 2 * KINDS; n++) {
+    const Kind kind = (Kind)(n / 2);
+
+    for (PetscInt size = 1; size <= 24; size++)
+      PetscCall(CheckMatrix(&seed, kind, size, (int)Uniform(&seed, 0, 4), n % 2));
     for (int width = 1; width <= 12; width++)
-      PetscCall(CheckMatrix(&seed, kind, (PetscInt)Uniform(&seed, 30, 900), width));
+      PetscCall(CheckMatrix(&seed, kind, (PetscInt)Uniform(&seed, 30, 900), width, n % 2));
   }
-  PetscCall(CheckMatrix(&seed, FULL, 2000, 80));
+  for (int dense = 0; dense < 2; dense++) PetscCall(CheckMatrix(&seed, FULL, 2000, 80, dense));
   PetscCall(SlepcFinalize());
   return 0;
 }

@@ -1,16 +1,8 @@
-/* The two triangular sweeps of a banded solve. Each reads its own factor once, from one end to the other. */
+/* The two triangular sweeps, a column at a time. Each reads its own factor once, from one end to the other. */
+#include "linalg/band_columns.h"
 #include "linalg/band_kernel.h"
-#include "linalg/band_lu.h"
 
-/* How many values ahead of their use the factors are asked from memory. */
-enum { PREFETCH = 192 };
-
-/* Asks for the three cache lines that a typical step uses. The address may lie outside the array. */
-INLINED void Prefetch(const Pair *values, intptr_t ahead)
-{
-  const uintptr_t address = (uintptr_t)values + (uintptr_t)ahead * sizeof(Pair);
-  for (uintptr_t line = 0; line < 3; line++) __builtin_prefetch((const void *)(address + 64 * line));
-}
+enum { LINES = 3 }; /* of the cache, that a typical step uses */
 
 /* y holds the rows up to depth; the others are fetched from b just before a step can change them. */
 ALSO_FOR("fma") static void SweepLower(const BandLU *lu, const Pair b[], Pair y[])
@@ -24,7 +16,7 @@ ALSO_FOR("fma") static void SweepLower(const BandLU *lu, const Pair b[], Pair y[
     const size_t n = codes[1];
     Pair top = Exchange(y + k, codes[0]);
     const Pair amount = reflects ? Reflect(y + k, &top, n, codes + 2, values + 1) : top;
-    Prefetch(values, PREFETCH);
+    Prefetch(values, PREFETCH, LINES);
     Subtract(y + k, amount, n, codes + 2, values + 1);
     y[k] = Times(values[0], top);
     if (k + ahead < count) y[k + ahead] = b[direction * (k + ahead)];
@@ -45,7 +37,7 @@ ALSO_FOR("fma") static void SweepUpper(const BandLU *lu, Pair y[], Pair x[])
     Pair straight = {y[k][0], 0}, crossed = {y[k][1], 0};
     values -= n;
     codes -= n + 1;
-    Prefetch(values, -PREFETCH);
+    Prefetch(values, -PREFETCH, LINES);
     for (size_t i = n; i-- > 0;) {
       const Pair known = *At(y + k, codes[i]);
       straight -= values[i] * known;
@@ -57,22 +49,12 @@ ALSO_FOR("fma") static void SweepUpper(const BandLU *lu, Pair y[], Pair x[])
   }
 }
 
-/* The place, among this rank's rows, of the first in the order of elimination. */
-static PetscInt Origin(const BandLU *lu)
+void ColumnsForward(const BandLU *lu, const Pair b[], Pair y[])
 {
-  return lu->direction > 0 ? 0 : lu->count - 1;
+  SweepLower(lu, b, y);
 }
 
-void BandLUForward(const BandLU *lu, const Complex b[], const Complex known[], Complex y[])
+void ColumnsBackward(const BandLU *lu, Pair y[], Pair x[])
 {
-  b += Origin(lu);
-  for (ptrdiff_t i = 0; i <= lu->depth && i < lu->count; i++) y[i] = b[lu->direction * i];
-  for (int j = 0; known && j < lu->border; j++)
-    for (int i = 0; i <= lu->depth; i++) y[i] -= lu->entering[j * (lu->depth + 1) + i] * known[j];
-  SweepLower(lu, (const Pair *)b, (Pair *)y);
-}
-
-void BandLUBackward(const BandLU *lu, Complex y[], Complex x[])
-{
-  SweepUpper(lu, (Pair *)y, (Pair *)&x[Origin(lu) + lu->direction * lu->border / 2]);
+  SweepUpper(lu, y, x);
 }
