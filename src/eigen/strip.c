@@ -17,7 +17,8 @@ static const double MARGIN = 0.25, NEAR_AXIS = 20;
 static const double ROOT_MARGIN = 0.3;
 /* The search for roots is widened by half, so many times. */
 enum { MOST_WIDENINGS = 6 };
-/* Coupling may open a stop band, a little wider than its size. The search leaps over one of up to so many spacings. */
+/* Coupling may open a stop band, a little wider than its size. The search crosses one of up to so many spacings by
+ * doublings. */
 static const double STOP_BAND = 1.1, WIDEST_STOP_BAND = 1000;
 /* The bound on the frequency is safe, and gives way to an estimate only if that is so many times less. */
 static const double WORTH_LOWERING = 3;
@@ -90,6 +91,11 @@ static PetscErrorCode SearchUpward(Reference *reference, double resolved, const 
     if (reference->failed || !(reference->known.top < end)) break;
     PetscCall(ReferenceSearch(reference, left, box.bottom - spacing, fmin(top, end) + 2 * spacing));
     *modulus = fmax(box.bottom, Farthest(reference, wanted, enough));
+    while (!*enough && !reference->failed && 2 * reference->known.top < fmin(stop_band, end)) {
+      top = 2 * reference->known.top;
+      PetscCall(ReferenceSearch(reference, left, box.bottom - spacing, top));
+      *modulus = fmax(box.bottom, Farthest(reference, wanted, enough));
+    }
     if (!*enough) PetscCall(ReferenceTail(reference, &tail));
     top = fmax(top + height / 2 + spacing, stop_band);
     height += height / 2 + spacing;
