@@ -207,6 +207,14 @@ def test_what_no_bound_covers_is_undecided(sbpspec):
     assert found["verdict"] == "undecided" and found["window"] > 100 and found["growth_rate_bound"] > 0
 
 
+@pytest.mark.slow
+def test_the_sign_is_found_where_the_leaders_cost_too_much(sbpspec):
+    """The grating couples exp(+-100 i x), which grow at 0.3 / 2 - 0.1. The modes below are double roots."""
+    found = verdict(sbpspec, "-equations", "fields v, w on 0 .. 2*pi; q = 0.3*cos(200*x); v_t - v_x = q*w - 0.1*v; "
+                    "w_t + w_x = q*v - 0.1*w; v(0) = v(2*pi); w(0) = w(2*pi)")
+    assert_leader(found, "unstable", 0.05 + 100j, 1e-5)
+
+
 def pipes(count, friction):
     """A tree of pipes in SI units, from a reservoir to surge tanks and dead ends."""
     rng, lines, ends = np.random.default_rng(count), ["h0(0) = 0"], []

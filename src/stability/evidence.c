@@ -207,6 +207,22 @@ static PetscErrorCode WidenWindow(Evidence *evidence, Evans *evans)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Where the search has not settled the sign, it goes on without the leading eigenvalues. A strip from halfway to the
+ * axis is empty unless something grows, and is counted at a fraction of the cost. */
+static PetscErrorCode WidenForSign(Evidence *evidence, Evans *evans)
+{
+  const double known = fmax(fmax(evidence->leader.rate, evidence->left), evidence->limit.high);
+
+  PetscFunctionBeginUser;
+  if (!(evidence->window > 0 && evidence->tail > EvidenceSlack(evidence) && known / 2 < -EvidenceMargin(evidence)))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  evidence->left = known / 2;
+  evidence->count_failed = false;
+  evans->work.spent = FOR_SIGN - FOR_LEADER;
+  PetscCall(WidenWindow(evidence, evans));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A lumped state may resonate far above the window. Unless the waves damp it, an eigenvalue lies next to its pole. */
 static PetscErrorCode ExaminePoles(Evidence *evidence, Evans *evans)
 {
@@ -275,6 +291,7 @@ static PetscErrorCode Search(Evidence *evidence)
     PetscCall(ExamineFirstWindow(evidence, &evans));
     PetscCall(ApproachEssentialSpectrum(evidence, &evans));
     PetscCall(WidenWindow(evidence, &evans));
+    PetscCall(WidenForSign(evidence, &evans));
     PetscCall(ExaminePoles(evidence, &evans));
   }
   PetscCall(EvansDestroy(&evans));
