@@ -34,22 +34,22 @@ typedef struct {
   double *kappa;
   double *tilt;               /* the logarithm of the factor by which g_i is lowered where port i enters */
   double *entering, *leaving; /* g_i / kappa_i at the two ends, with no tilt */
-} Gauge;
+} EnergyNorm;
 
-static bool Counts(const Gauge *gauge, int i, int j)
+static bool Counts(const EnergyNorm *norm, int i, int j)
 {
-  const int *loop = gauge->scales->loop;
+  const int *loop = norm->scales->loop;
 
-  return !gauge->loops_only || (loop[i] >= 0 && loop[i] == loop[j]);
+  return !norm->loops_only || (loop[i] >= 0 && loop[i] == loop[j]);
 }
 
 /* S at one sample, and its column or row for each source and integral: a matrix with a row for each of the segment's
  * ports. */
-static void Rates(const Gauge *gauge, const SegmentScales *samples, int sample, Complex S[])
+static void Rates(const EnergyNorm *norm, const SegmentScales *samples, int sample, Complex S[])
 {
   const Segment *segment = samples->segment;
   const int m = segment->m, n = SegmentPorts(segment), port = segment->port, sources = segment->sources;
-  const double *time = &samples->passage[2 * sample * m], *gain = time + m, *tilt = &gauge->tilt[port];
+  const double *time = &samples->passage[2 * sample * m], *gain = time + m, *tilt = &norm->tilt[port];
   Complex source[MAX_ENTRIES], weights[MAX_ENTRIES];
   double g[MAX_CHANNELS];
 
@@ -58,12 +58,12 @@ static void Rates(const Gauge *gauge, const SegmentScales *samples, int sample, 
   for (int i = 0; i < n; i++) {
     const int direction = i < m ? segment->direction[i] : 0;
 
-    g[i] = gauge->kappa[port + i];
+    g[i] = norm->kappa[port + i];
     if (i >= m) g[i] *= i < m + sources ? exp(-tilt[i]) / sqrt(segment->length) : sqrt(segment->length);
     if (!direction) continue;
     const double ahead = direction > 0 ? 1 - time[i] / samples->time[i] : time[i] / samples->time[i];
 
-    g[i] *= exp(-tilt[i] * ahead - (gauge->weighting.follow ? direction * gain[i] : 0)) /
+    g[i] *= exp(-tilt[i] * ahead - (norm->weighting.follow ? direction * gain[i] : 0)) /
             sqrt(fabs(samples->speed[sample * m + i]));
   }
   for (int i = 0; i < n; i++)
@@ -74,13 +74,13 @@ static void Rates(const Gauge *gauge, const SegmentScales *samples, int sample, 
       else if (i < m && j < m + sources) value = source[i * sources + j - m];
       else if (i >= m + sources && j < m) value = weights[(i - m - sources) * m + j];
       if (i == j && i < m && segment->direction[i])
-        value = (gauge->weighting.follow ? 0 : value) + tilt[i] / samples->time[i];
-      S[i * n + j] = Counts(gauge, port + i, port + j) ? value * (g[i] / g[j]) : 0;
+        value = (norm->weighting.follow ? 0 : value) + tilt[i] / samples->time[i];
+      S[i * n + j] = Counts(norm, port + i, port + j) ? value * (g[i] / g[j]) : 0;
     }
 }
 
 /* Raises *rate to the largest over a segment. Most samples need only a test that they stay below it. */
-static PetscErrorCode InteriorRate(const Gauge *gauge, const SegmentScales *samples, double *rate)
+static PetscErrorCode InteriorRate(const EnergyNorm *norm, const SegmentScales *samples, double *rate)
 {
   const int m = samples->segment->m, n = SegmentPorts(samples->segment);
   const int stride = 1 + samples->samples / 8; /* a coarse pass comes first, so that the rate is soon near its peak */
@@ -89,18 +89,18 @@ static PetscErrorCode InteriorRate(const Gauge *gauge, const SegmentScales *samp
 
   PetscFunctionBeginUser;
   for (int i = 0; i < m; i++)
-    if (Counts(gauge, samples->segment->port + i, samples->segment->port + i)) index[size++] = i;
+    if (Counts(norm, samples->segment->port + i, samples->segment->port + i)) index[size++] = i;
   for (int start = 0; start < stride && size > 0; start++)
     for (int k = start; k < samples->samples; k += stride) {
       double here;
 
-      Rates(gauge, samples, k, S);
+      Rates(norm, samples, k, S);
       for (int e = 0; e < size * size; e++) {
         const int i = index[e / size], j = index[e % size];
 
         H[e] = (S[i * n + j] + conj(S[j * n + i])) / 2;
         for (int p = m; p < n; p++) H[e] += (S[i * n + p] * conj(S[j * n + p]) + conj(S[p * n + i]) * S[p * n + j]) / 2;
-        test[e] = (i == j ? *rate + ROUND_OFF / gauge->scales->slowest : 0) - H[e];
+        test[e] = (i == j ? *rate + ROUND_OFF / norm->scales->slowest : 0) - H[e];
       }
       if (size > 2 && !isnan(InvertPositive(size, test))) continue;
       PetscCall(LargestEigenvalue(size, H, &here));
@@ -111,34 +111,34 @@ static PetscErrorCode InteriorRate(const Gauge *gauge, const SegmentScales *samp
 
 /* Appends the junction with the weights at the ends, but for kappa. A state's row and column are multiplied by scale.
  */
-static PetscErrorCode ListJunction(const Gauge *gauge, double scale, Entries *entries)
+static PetscErrorCode ListJunction(const EnergyNorm *norm, double scale, Entries *entries)
 {
-  const Sparse *J = &gauge->scales->network->junction;
-  const int states = StatePort(gauge->scales->network, 0);
+  const Sparse *J = &norm->scales->network->junction;
+  const int states = StatePort(norm->scales->network, 0);
 
   PetscFunctionBeginUser;
   for (int i = 0; i < J->rows; i++)
     for (int e = J->start[i]; e < J->start[i + 1]; e++) {
       const int j = J->column[e];
-      const double factor = (i < states ? gauge->entering[i] : scale) * (j < states ? 1 / gauge->leaving[j] : scale);
+      const double factor = (i < states ? norm->entering[i] : scale) * (j < states ? 1 / norm->leaving[j] : scale);
 
-      if (Counts(gauge, i, j)) PetscCall(EntriesAdd(entries, i, j, J->value[e] * factor));
+      if (Counts(norm, i, j)) PetscCall(EntriesAdd(entries, i, j, J->value[e] * factor));
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Appends the root mean square of each entry of S over a crossing, but for kappa. */
-static PetscErrorCode ListInterior(const Gauge *gauge, const SegmentScales *samples, Entries *entries)
+static PetscErrorCode ListInterior(const EnergyNorm *norm, const SegmentScales *samples, Entries *entries)
 {
   const int m = samples->segment->m, n = SegmentPorts(samples->segment), port = samples->segment->port;
-  const double time = gauge->scales->fastest;
+  const double time = norm->scales->fastest;
   double squares[MAX_SQUARE];
   Complex S[MAX_SQUARE];
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(squares, n * n));
   for (int k = 0; k < samples->samples; k++) {
-    Rates(gauge, samples, k, S);
+    Rates(norm, samples, k, S);
     for (int e = 0; e < n * n; e++) squares[e] += Squared(S[e]) / samples->samples;
   }
   for (int i = 0; i < n; i++)
@@ -146,14 +146,14 @@ static PetscErrorCode ListInterior(const Gauge *gauge, const SegmentScales *samp
       const double size = sqrt(squares[i * n + j] * time * (i < m && j < m ? time : 1));
 
       if (i != j && size > 0)
-        PetscCall(EntriesAdd(entries, port + i, port + j, size * gauge->kappa[port + j] / gauge->kappa[port + i]));
+        PetscCall(EntriesAdd(entries, port + i, port + j, size * norm->kappa[port + j] / norm->kappa[port + i]));
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ChooseWeights(Gauge *gauge)
+static PetscErrorCode ChooseWeights(EnergyNorm *norm)
 {
-  const Scales *scales = gauge->scales;
+  const Scales *scales = norm->scales;
   const int ports = scales->network->ports;
   Entries entries = {0};
   int *group;
@@ -161,8 +161,8 @@ static PetscErrorCode ChooseWeights(Gauge *gauge)
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(ports, &group));
   for (int port = 0; port < ports; port++) {
-    gauge->kappa[port] = gauge->entering[port] = gauge->leaving[port] = 1;
-    gauge->tilt[port] = 0;
+    norm->kappa[port] = norm->entering[port] = norm->leaving[port] = 1;
+    norm->tilt[port] = 0;
     group[port] = port;
   }
   for (const SegmentScales *samples = scales->segments; samples < scales->segments + scales->network->count;
@@ -171,18 +171,18 @@ static PetscErrorCode ChooseWeights(Gauge *gauge)
 
     for (int i = 0; i < segment->m; i++) {
       group[segment->port + i] = segment->port;
-      if (segment->direction[i]) gauge->kappa[segment->port + i] = sqrt(segment->length / samples->time[i]);
-      if (segment->direction[i] && gauge->weighting.follow)
-        (segment->direction[i] > 0 ? gauge->leaving : gauge->entering)[segment->port + i] =
+      if (segment->direction[i]) norm->kappa[segment->port + i] = sqrt(segment->length / samples->time[i]);
+      if (segment->direction[i] && norm->weighting.follow)
+        (segment->direction[i] > 0 ? norm->leaving : norm->entering)[segment->port + i] =
             exp(-segment->direction[i] * creal(samples->gain[i]));
     }
-    if (gauge->weighting.balanced) PetscCall(ListInterior(gauge, samples, &entries));
+    if (norm->weighting.balanced) PetscCall(ListInterior(norm, samples, &entries));
   }
-  if (gauge->weighting.tied) PetscCall(Balance(ports, &entries, NULL, 4 * DBL_EPSILON, gauge->kappa));
-  if (gauge->weighting.balanced) {
-    PetscCall(ListJunction(gauge, sqrt(scales->fastest), &entries));
-    PetscCall(Balance(ports, &entries, group, 4 * DBL_EPSILON, gauge->kappa));
-    if (!gauge->weighting.tied) PetscCall(Balance(ports, &entries, NULL, 4 * DBL_EPSILON, gauge->kappa));
+  if (norm->weighting.tied) PetscCall(Balance(ports, &entries, NULL, 4 * DBL_EPSILON, norm->kappa));
+  if (norm->weighting.balanced) {
+    PetscCall(ListJunction(norm, sqrt(scales->fastest), &entries));
+    PetscCall(Balance(ports, &entries, group, 4 * DBL_EPSILON, norm->kappa));
+    if (!norm->weighting.tied) PetscCall(Balance(ports, &entries, NULL, 4 * DBL_EPSILON, norm->kappa));
   }
   PetscCall(PetscFree(group));
   PetscCall(PetscFree(entries.entry));
@@ -229,9 +229,9 @@ static PetscErrorCode PlaceRate(Place place, double reserve, double least_tilt, 
 }
 
 /* Sets the tilts, and gives the rate of the states. */
-static PetscErrorCode JunctionRate(Gauge *gauge, double reserve, double *rate)
+static PetscErrorCode JunctionRate(EnergyNorm *norm, double reserve, double *rate)
 {
-  const Network *network = gauge->scales->network;
+  const Network *network = norm->scales->network;
   Entries entries = {0};
   Complex *dense;
   size_t *start;
@@ -239,20 +239,20 @@ static PetscErrorCode JunctionRate(Gauge *gauge, double reserve, double *rate)
 
   PetscFunctionBeginUser;
   *rate = -INFINITY;
-  PetscCall(ListJunction(gauge, 1, &entries));
+  PetscCall(ListJunction(norm, 1, &entries));
   for (Entry *entry = entries.entry; entry < entries.entry + entries.count; entry++)
-    entry->value *= gauge->kappa[entry->row] / gauge->kappa[entry->column];
+    entry->value *= norm->kappa[entry->row] / norm->kappa[entry->column];
   for (int k = StatePort(network, 0); k < network->ports; k++) PetscCall(EntriesAdd(&entries, k, k, 0));
   PetscCall(BlocksCreate(network->ports, &entries, &blocks));
   PetscCall(BlocksFill(&blocks, &entries, &start, &dense));
   for (int b = 0; b < blocks.count; b++) {
     const int *rows = &blocks.row[blocks.row_start[b]];
     Place place = {BlockRows(&blocks, b), BlockColumns(&blocks, b), 0, dense + start[b]};
-    double tilt = gauge->weighting.credit ? -MAX_CREDIT : 0;
+    double tilt = norm->weighting.credit ? -MAX_CREDIT : 0;
 
     for (int k = 0; k < place.p; k++) place.z += rows[k] >= StatePort(network, 0);
     if (place.p && place.q) PetscCall(PlaceRate(place, reserve, tilt, &tilt, rate));
-    for (int k = 0; k < place.p; k++) gauge->tilt[rows[k]] = tilt;
+    for (int k = 0; k < place.p; k++) norm->tilt[rows[k]] = tilt;
   }
   PetscCall(PetscFree(start));
   PetscCall(PetscFree(dense));
@@ -267,25 +267,25 @@ static PetscErrorCode Estimate(const Scales *scales, bool loops_only, int count,
 {
   const Network *network = scales->network;
   const int reserves = network->states ? (int)(sizeof RESERVES / sizeof RESERVES[0]) : 1;
-  Gauge gauge = {.scales = scales, .loops_only = loops_only};
+  EnergyNorm norm = {.scales = scales, .loops_only = loops_only};
 
   PetscFunctionBeginUser;
   *bound = INFINITY;
-  PetscCall(PetscMalloc4(network->ports, &gauge.kappa, network->ports, &gauge.tilt, network->ports, &gauge.entering,
-                         network->ports, &gauge.leaving));
+  PetscCall(PetscMalloc4(network->ports, &norm.kappa, network->ports, &norm.tilt, network->ports, &norm.entering,
+                         network->ports, &norm.leaving));
   for (int w = 0; w < count; w++) {
-    gauge.weighting = weightings[w];
-    PetscCall(ChooseWeights(&gauge));
+    norm.weighting = weightings[w];
+    PetscCall(ChooseWeights(&norm));
     for (int r = 0; r < reserves; r++) {
       double rate;
 
-      PetscCall(JunctionRate(&gauge, RESERVES[r], &rate));
+      PetscCall(JunctionRate(&norm, RESERVES[r], &rate));
       for (int k = 0; k < network->count && rate < *bound; k++)
-        PetscCall(InteriorRate(&gauge, &scales->segments[k], &rate));
+        PetscCall(InteriorRate(&norm, &scales->segments[k], &rate));
       *bound = fmin(*bound, rate);
     }
   }
-  PetscCall(PetscFree4(gauge.kappa, gauge.tilt, gauge.entering, gauge.leaving));
+  PetscCall(PetscFree4(norm.kappa, norm.tilt, norm.entering, norm.leaving));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

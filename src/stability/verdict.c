@@ -162,8 +162,8 @@ static void Conclude(const Evidence *evidence, Verdict *verdict)
                        : verdict->growth_rate;
   if (verdict->verdict == SBP_STABLE || verdict->verdict == SBP_NEUTRAL) verdict->bound = fmin(verdict->bound, 0);
   if (obstacle || evidence->beyond > leader->rate + EvidenceSlack(evidence) ||
-      (verdict->verdict == SBP_STABLE &&
-       ((leader->rate < evidence->left && leader->origin != FROM_EIGENVALUE) || (leader->origin == FROM_NOTHING && evidence->form == UNCOUPLED_WAVES))))
+      (verdict->verdict == SBP_STABLE && ((leader->rate < evidence->left && leader->origin != FROM_EIGENVALUE) ||
+                                          (leader->origin == FROM_NOTHING && evidence->form == UNCOUPLED_WAVES))))
     verdict->growth_rate = verdict->frequency = NAN;
   if (!obstacle) {
     Explain(evidence, verdict);

@@ -7,7 +7,8 @@
 enum { MOST_ROOTS = 100000 }; /* in a box: more than any holds */
 
 /* Finds the roots too, unless they are NULL. */
-static PetscErrorCode Survey(SbpProblem problem, Box box, Terrain *terrain, Roots *roots, bool *complete)
+static PetscErrorCode FindLimitsAndRoots(SbpProblem problem, Box box, SearchLimits *limits, Roots *roots,
+                                         bool *complete)
 {
   const Network *network;
   Scales scales;
@@ -17,20 +18,20 @@ static PetscErrorCode Survey(SbpProblem problem, Box box, Terrain *terrain, Root
   PetscCall(ScalesCreate(network, &scales));
   const PetscErrorCode error = roots ? LowestRoots(&scales, box, NULL, MOST_ROOTS, roots, complete) : PETSC_SUCCESS;
 
-  *terrain = (Terrain){scales.spacing, LeftmostSearch(&scales) - scales.coupling_size - scales.state_rate,
-                       EssentialSpectrumExclusion(&scales)};
+  *limits = (SearchLimits){scales.spacing, LeftmostSearch(&scales) - scales.coupling_size - scales.state_rate,
+                           EssentialSpectrumExclusion(&scales)};
   PetscCall(ScalesDestroy(&scales));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode TerrainFind(SbpProblem problem, Terrain *terrain)
+PetscErrorCode SearchLimitsFind(SbpProblem problem, SearchLimits *limits)
 {
-  return Survey(problem, EMPTY_BOX, terrain, NULL, NULL);
+  return FindLimitsAndRoots(problem, EMPTY_BOX, limits, NULL, NULL);
 }
 
 /* Rank 0's roots serve all, since a steady state depends in its last digits on where a rank has been before. */
-static PetscErrorCode Share(MPI_Comm comm, Roots *roots, Terrain *terrain, bool *usable)
+static PetscErrorCode Share(MPI_Comm comm, Roots *roots, SearchLimits *limits, bool *usable)
 {
   int flag = *usable, count = roots->count;
 
@@ -42,7 +43,7 @@ static PetscErrorCode Share(MPI_Comm comm, Roots *roots, Terrain *terrain, bool 
   while (roots->count < count) PetscCall(RootsAdd(roots, 0, 0));
   roots->count = count;
   PetscCallMPI(MPI_Bcast(roots->root, count * (int)sizeof(Root), MPI_BYTE, 0, comm));
-  PetscCallMPI(MPI_Bcast(terrain, (int)sizeof(Terrain), MPI_BYTE, 0, comm));
+  PetscCallMPI(MPI_Bcast(limits, (int)sizeof(SearchLimits), MPI_BYTE, 0, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,10 +84,10 @@ PetscErrorCode FrameCreate(SbpProblem problem, const char *name, double p, const
   (void)snprintf(why, MAX_MESSAGE, "the roots cannot be counted");
   PetscCall(ProblemSetParameter(problem, name, p));
   PetscCall(PetscPushErrorHandler(KeepMessage, why));
-  if (Survey(problem, FrameSurround(last), &frame->terrain, &roots, &usable)) usable = false;
+  if (FindLimitsAndRoots(problem, FrameSurround(last), &frame->limits, &roots, &usable)) usable = false;
   PetscCall(PetscPopErrorHandler());
   KeepNear(last, &roots);
-  PetscCall(Share(ProblemComm(problem), &roots, &frame->terrain, &usable));
+  PetscCall(Share(ProblemComm(problem), &roots, &frame->limits, &usable));
   if (usable) {
     PetscCall(SlopeTableCreate(problem, &request, roots.count, roots.root, &table));
     PetscCall(PetscMalloc1(roots.count, &frame->branches));

@@ -16,25 +16,25 @@ typedef struct {
   double spacing;
   double leftmost; /* a mode beyond this is gone before any wave has crossed */
   Box excluded;    /* around the essential spectrum */
-} Terrain;
+} SearchLimits;
 
 /* All zeros is empty. */
 typedef struct {
   double p;
-  Terrain terrain;
+  SearchLimits limits;
   int count;
   Branch *branches;
 } Frame;
 
 /* Of the problem as it is. Not collective. */
-PetscErrorCode TerrainFind(SbpProblem problem, Terrain *terrain);
+PetscErrorCode SearchLimitsFind(SbpProblem problem, SearchLimits *limits);
 
 /* How far around a mode the roots are watched. It grows to the left, so that a mode there needs few steps. */
 static inline double FrameMargin(const Frame *frame, const Branch *branch)
 {
   const double part = 0.25; /* of |Re s| */
 
-  return fmax(frame->terrain.spacing, part * fabs(creal(branch->s)));
+  return fmax(frame->limits.spacing, part * fabs(creal(branch->s)));
 }
 
 /* The least box that holds the tracked modes and their margins. It is empty if none is left. */

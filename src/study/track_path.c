@@ -42,7 +42,7 @@ typedef struct {
 /* About how many roots the search around the modes passes; negative if none is left. */
 static double Crowd(const Frame *frame)
 {
-  return BoxHeight(FrameSurround(frame)) / frame->terrain.spacing;
+  return BoxHeight(FrameSurround(frame)) / frame->limits.spacing;
 }
 
 static Complex Shown(const Tracker *tracker, Complex s)
@@ -69,13 +69,13 @@ static PetscErrorCode AddMerge(Tracker *tracker, const Branch *own, const Branch
 
 static PetscErrorCode Lose(Tracker *tracker, Branch *branch)
 {
-  const Terrain *terrain = &tracker->frame.terrain;
+  const SearchLimits *limits = &tracker->frame.limits;
   const char *why = "it jumps, or leaves for Re s = -infinity";
   char text[POINT_TEXT];
 
   PetscFunctionBeginUser;
-  if (creal(branch->s) < terrain->leftmost) why = "it leaves for Re s = -infinity";
-  if (BoxHas(BoxPadded(terrain->excluded, AT_MARGIN * terrain->spacing), branch->s))
+  if (creal(branch->s) < limits->leftmost) why = "it leaves for Re s = -infinity";
+  if (BoxHas(BoxPadded(limits->excluded, AT_MARGIN * limits->spacing), branch->s))
     why = "it comes too near the essential spectrum";
   PetscCall(NotesAdd(&tracker->paths->warnings, "Mode %d is lost past %s = %.7g, where s = %s: %s.", branch->mode + 1,
                      tracker->range->name, tracker->frame.p, PointText(Shown(tracker, branch->s), text), why));
@@ -120,8 +120,8 @@ static PetscErrorCode LoseRunaways(Tracker *tracker)
 
   PetscFunctionBeginUser;
   for (Branch *b = frame->branches; b < frame->branches + frame->count; b++)
-    if (b->mode >= 0 && creal(b->s) < fmin(frame->terrain.leftmost, 2 * tracker->leftmost_start) &&
-        -creal(b->s) > frame->terrain.spacing)
+    if (b->mode >= 0 && creal(b->s) < fmin(frame->limits.leftmost, 2 * tracker->leftmost_start) &&
+        -creal(b->s) > frame->limits.spacing)
       PetscCall(Lose(tracker, b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -200,7 +200,7 @@ static PetscErrorCode Reach(Tracker *tracker, int point)
   tracker->was_blocked = blocked;
   for (const Branch *b = frame->branches; b < frame->branches + frame->count && !blocked; b++)
     if (b->mode >= 0) paths->values[point * paths->modes + b->mode] = Shown(tracker, b->s);
-  paths->spacing = fmin(paths->spacing, frame->terrain.spacing);
+  paths->spacing = fmin(paths->spacing, frame->limits.spacing);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -214,7 +214,7 @@ static PetscErrorCode Start(Tracker *tracker, const Complex start[])
   PetscFunctionBeginUser;
   PetscCall(ProblemSetParameter(tracker->problem, tracker->range->name, tracker->range->from));
   *from = (Frame){.p = tracker->range->from, .count = modes};
-  PetscCall(TerrainFind(tracker->problem, &from->terrain));
+  PetscCall(SearchLimitsFind(tracker->problem, &from->limits));
   PetscCall(PetscMalloc1(modes, &from->branches));
   for (int i = 0; i < modes; i++) {
     from->branches[i] = (Branch){start[i], 0, true, i};

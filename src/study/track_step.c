@@ -91,7 +91,7 @@ static double PairDoubt(Path own, Path other, double resolution)
 
 double StepDoubt(const Frame *from, const Frame *to, const int next[], int a, int *rival)
 {
-  const double h = to->p - from->p, resolution = RESOLUTION * from->terrain.spacing;
+  const double h = to->p - from->p, resolution = RESOLUTION * from->limits.spacing;
   double doubt = 0;
 
   *rival = -1;
