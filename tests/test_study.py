@@ -81,6 +81,13 @@ def test_a_flat_crossing_shows_only_known_digits(sbpspec, growth, widest):
     assert "k = 1.1 (uncertainty " in r.stdout
 
 
+@pytest.mark.parametrize("bracket", ["k=0.3:2", "k=0.1:1.7"])
+def test_an_onset_at_a_double_eigenvalue_shows_only_known_digits(sbpspec, bracket):
+    """s = k (1 - exp(-s)) has the root 0, and another that passes through it at k = 1."""
+    r = sbpspec("-equations", "k = 1; scalars z; z_t = k*(z - z(t - 1))", "-critical", bracket)
+    assert abs(r.json["critical_value"] - 1) <= r.json["uncertainty"] <= 1e-5
+
+
 def test_a_band_of_frequencies(sbpspec):
     """With R0 = -1 and L = 2 the eigenvalues are k / 2 + i pi (n + 1/2) / 2."""
     args = ("-define", "k=1", "-a", "k", "-R0", -1, "-output", "run")

@@ -12,8 +12,8 @@ static const double NOISY_STEP = 1e-7;      /* a shorter secant step that fails 
 static const double TELLING_SPREAD = 0.05;  /* the moments are no more accurate */
 static const double CLUSTER_SPREAD = 0.2;   /* so near its centre, a circle measures zeros to round-off */
 static const double ROUND_OFF = 1e-13; /* of an eigenvalue, relative: that of the series, over some hundred steps */
-/* Of s times a crossing time. A neighbour makes D flat, and so magnifies it; the extent of the cell tells how near. */
-static const double PHASE_ROUND_OFF = 32 * DBL_EPSILON;
+/* Of a term of D, and of its phase. */
+static const double TERM_ROUND_OFF = 8 * DBL_EPSILON, PHASE_ROUND_OFF = 32 * DBL_EPSILON;
 /* FINE is a million times as accurate as COARSE, of which this trusts a part. FINEST may be no better than FINE. */
 static const double FINE_OVER_COARSE = 1e-4;
 /* The determinant's own measure of its error ignores that the error oscillates, and is mostly too large by this much.
@@ -146,12 +146,20 @@ static PetscErrorCode Sharpen(Search *search, Box fence, double doubt, Complex *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A neighbour makes D flat, and so magnifies its round-off; the size of the cell tells how near it is. The terms of D
+ * change over 1 / round_trip, or over the rates of the lumped states if those are slower. */
+static double ErrorBesideNeighbour(const Scales *scales, Box box, Complex s)
+{
+  const double unit = 1 / scales->round_trip, rate = scales->loops.states ? fmin(unit, scales->state_rate) : unit;
+
+  return (TERM_ROUND_OFF * rate * rate + PHASE_ROUND_OFF * cabs(s) * unit) / fmax(BoxWidth(box), BoxHeight(box));
+}
+
 static PetscErrorCode SolveSimple(Search *search, const Cell *cell, bool *done)
 {
   const Scales *scales = search->evans->scales;
   const double unit = 1 / scales->round_trip;
   const double size = fmin(unit, fmin(BoxWidth(cell->box), BoxHeight(cell->box)));
-  const double extent = fmax(BoxWidth(cell->box), BoxHeight(cell->box));
   const Grade grade = size < SMALL * unit ? PetscMax(search->grade, FINE) : search->grade;
   const Box fence = BoxPadded(cell->box, size);
   Complex rough = Moment(cell, 1), s;
@@ -167,7 +175,7 @@ static PetscErrorCode SolveSimple(Search *search, const Cell *cell, bool *done)
                    ROUND_OFF / 10 * (size + cabs(s)), &s, &error, &doubt));
   *done = BoxHas(cell->box, s) && cabs(s - rough) < SMALL * size;
   error += cabs(s - rough) * (grade == COARSE ? FINE_OVER_COARSE : 1) + ROUND_OFF * (unit + cabs(s)) +
-           DBL_EPSILON * scales->coupling_size + PHASE_ROUND_OFF * cabs(s) * unit / extent;
+           DBL_EPSILON * scales->coupling_size + ErrorBesideNeighbour(scales, cell->box, s);
   if (*done && creal(s) > scales->mean_rate + FLAT_BEYOND / scales->cycle && doubt > PESSIMISM * error)
     PetscCall(Sharpen(search, fence, doubt, &s, &error));
   if (*done) PetscCall(Record(search, cell->box, s, error, 1));

@@ -154,6 +154,6 @@ PetscErrorCode TraceCircle(Evans *evans, Complex centre, double radius, int coun
   cluster->mean = centre + radius * sums[1] / count;
   cluster->one_point = largest < ROUND_OFF * (count - 1) * (1 + cabs(centre) / evans->scales->spacing) /
                                      Squared(fmin(1, radius * evans->scales->round_trip));
-  cluster->radius = radius * (cluster->one_point ? sqrt(largest) : 2 * spread);
+  cluster->radius = 2 * radius * (cluster->one_point ? sqrt(largest) : spread);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

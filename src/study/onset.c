@@ -100,11 +100,16 @@ static void ExtrapolatePower(const Search *search, Sample inner, Sample edge, Sa
   static const double RISE = 8, GROWTH = 4; /* g rises by this factor before noise in it stops mattering */
   const double toward = copysign(1, edge.x - inner.x), gap = fmax(fabs(edge.x - inner.x), Resolution(search, edge.x));
   Sample near = edge, next = edge;
-  double distance = 0;
+  double distance = 0, blurred = 0;
 
   for (int k = 1; gap * pow(GROWTH, k) <= search->width && !(near.growth >= RISE * edge.growth); k++) {
     const Sample sample = SearchSample(search, edge.x + toward * gap * pow(GROWTH, k));
 
+    /* Next to a double eigenvalue the error varies, so that g may lose its sign again. */
+    if (sample.verdict == SBP_NEUTRAL && RISE * sample.error > edge.growth) {
+      blurred = fabs(sample.x - edge.x);
+      continue;
+    }
     if (sample.verdict != SBP_UNSTABLE) break;
     near = next;
     next = sample;
@@ -115,7 +120,7 @@ static void ExtrapolatePower(const Search *search, Sample inner, Sample edge, Sa
   if (near.growth >= RISE * edge.growth && next.growth > near.growth)
     distance = PowerLawDistance(fabs(near.x - edge.x), fabs(next.x - edge.x),
                                 log(near.growth / edge.growth) / log(next.growth / edge.growth), limit);
-  Settle(search, edge.x - toward * distance, gap + 3 * distance, edge.frequency);
+  Settle(search, edge.x - toward * distance, gap + blurred + 3 * distance, edge.frequency);
 }
 
 /* The next value, as a fraction of the way from a, the newest sample, to b, the other end of the bracket; c is the end

@@ -14,6 +14,7 @@ typedef enum {
   FLAT,
   NEUTRAL_CUBIC,
   FOGGY,
+  NOISY,
   HIDDEN,
   NEVER
 } Shape;
@@ -28,6 +29,7 @@ static double Growth(Shape shape, double d)
 {
   switch (shape) {
   case FROM_NOTHING: return d > -0.01 ? log1p(100 * d) : -INFINITY;
+  case NOISY:
   case STEADY_MODE: return fmax(0, d + d * d * d);
   case COLLISION: return sqrt(fmax(0, d));
   case JUMP: return d > 0 ? 1 : -INFINITY;
@@ -50,7 +52,9 @@ static void ModelVerdict(double value, Verdict *verdict, void *context)
 
   model->calls++;
   *verdict = (Verdict){.verdict = SBP_NEUTRAL, .frequency = 3 + d, .window = INFINITY, .basis = "because"};
-  if (fabs(growth) <= 1e-9) return;
+  /* As beside a double eigenvalue, the error is about as large as the growth rate. */
+  if (model->shape == NOISY && d < 2e-4) verdict->error = growth * (1 + 0.01 * sin(1e15 * d));
+  if (fabs(growth) <= 1e-9 + verdict->error) return;
   verdict->verdict = isnan(growth) ? SBP_UNDECIDED : (growth > 0 ? SBP_UNSTABLE : SBP_STABLE);
   verdict->growth_rate = growth;
 }
@@ -60,7 +64,7 @@ static PetscErrorCode TestModel(Model model, double before, double after)
   const Range bracket = {.from = model.edge - before * model.unit, .to = model.edge + after * model.unit};
   /* The widest uncertainty that is of use: a few times the range in which the verdict gives no sign. */
   const double widest[NEVER + 1] = {
-      [BLURRED] = 1e-8, [CUBIC] = 4e-3, [FLAT] = 3e-2, [NEUTRAL_CUBIC] = 4e-3, [FOGGY] = 3e-4};
+      [BLURRED] = 1e-8, [CUBIC] = 4e-3, [FLAT] = 3e-2, [NEUTRAL_CUBIC] = 4e-3, [FOGGY] = 3e-4, [NOISY] = 5e-2};
   const double tolerance = fmax(widest[model.shape], 1e-10);
   Crossing crossing;
 
