@@ -88,7 +88,7 @@ static PetscErrorCode ExpandIntegral(Equations *equations, Relation *relation, c
   Graph *graph = equations->graph;
   const Block *block = &equations->blocks[term.term.interval];
   const bool by_parts = DefinesAtom(equations, relation, term.atom) && AllowsByParts(equations, term.atom);
-  Node weights[MAX_WAVES], of_rates[MAX_WAVES];
+  Node weights[MAX_WAVES] = {0}, of_rates[MAX_WAVES] = {0};
 
   PetscFunctionBeginUser;
   for (int k = 0; k < block->m; k++) {
