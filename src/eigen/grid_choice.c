@@ -17,6 +17,7 @@ static const double MOST_TO_CLEAR = 2000, MOST_TO_CLEAR_EACH = 500, LEAST_EVEN_P
 /* A grid is refined by at least the first factor; by the second where roots are missed; by at most the third where the
  * error falls otherwise than expected. It aims at an error smaller by SAFETY than the accuracy. */
 static const double LEAST_REFINEMENT = 1.2, BLIND_REFINEMENT = 3, MOST_REFINEMENT = 8, SAFETY = 1.5;
+static const double LEAST_ORDER = 0.5; /* at this order or less, the error does not fall to speak of */
 /* Parts of the finest grid: missed roots are chased up to the first, and a hopeless error up to the second. */
 static const double CHASE_MISSED = 0.05, CHASE_HOPELESS = 0.01;
 
@@ -75,7 +76,7 @@ double FinerN(const GridChoice *choice, Trial now, Trial last)
   if (!(excess > 1)) return 0;
   if (order < 1 && !rough)
     return now.N < CHASE_HOPELESS * finest && now.N < BLIND_REFINEMENT * last.N ? BLIND_REFINEMENT * now.N : 0;
-  const double needed = order > 0.5 ? now.N * pow(SAFETY * excess, 1 / order) : INFINITY;
+  const double needed = order > LEAST_ORDER ? now.N * pow(SAFETY * excess, 1 / order) : INFINITY;
 
   if (needed > 2 * finest && now.N > CHASE_HOPELESS * finest) return 0;
   return fmin(fmin(fmax(needed, LEAST_REFINEMENT * now.N), finest),

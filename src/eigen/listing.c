@@ -9,13 +9,16 @@
 /* Unknowns: up to the first, LAPACK takes over where the eigensolver has failed; beyond the second it takes days. */
 enum { MOST_FOR_RESCUE = 3000, MOST_FOR_LAPACK = 40000 };
 
-/* Krylov spaces are no use once they fill much of the whole space; ours have about 2 count + 16 vectors. */
+/* Krylov spaces are no use once they fill much of the whole space. Ours have about 2 count + 16 vectors, and need so
+ * many unknowns for each eigenvalue, and so many more. */
+static const double UNKNOWNS_PER_EIGENVALUE = 3, SPARE_UNKNOWNS = 40;
+
 static bool WantsDense(const SlicePlan *plan, const Wanted *wanted)
 {
   const double n = SlicePlanUnknowns(plan);
 
-  return wanted->selection == ALL ||
-         (!SlepcOptionsRestrict(&plan->slepc) && n <= MOST_FOR_RESCUE && n < 3.0 * wanted->count + 40);
+  return wanted->selection == ALL || (!SlepcOptionsRestrict(&plan->slepc) && n <= MOST_FOR_RESCUE &&
+                                      n < UNKNOWNS_PER_EIGENVALUE * wanted->count + SPARE_UNKNOWNS);
 }
 
 static PetscErrorCode FitPlan(SlicePlan *plan, const Wanted *wanted, double memory)

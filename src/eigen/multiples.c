@@ -1,6 +1,7 @@
 #include "eigen/multiples.h"
 
-enum { LEAST_ROOM = 16 }; /* a small basis, as there is seldom anything to find */
+/* The basis starts small, as there is seldom anything to find, and may grow by so many vectors for each pair known. */
+enum { LEAST_ROOM = 16, ROOM_PER_PAIR = 4 };
 
 PetscErrorCode FindMultiples(Krylov *krylov, Outcome *outcome)
 {
@@ -15,7 +16,8 @@ PetscErrorCode FindMultiples(Krylov *krylov, Outcome *outcome)
   request->room = LEAST_ROOM;
   for (int known = 0; known < krylov->pairs.count || *outcome == STALLED;) {
     if (*outcome == STALLED) {
-      if (request->room > LEAST_ROOM + 4 * first || request->room >= krylov->shifted.size - known || krylov->slepc.ncv)
+      if (request->room > LEAST_ROOM + ROOM_PER_PAIR * first || request->room >= krylov->shifted.size - known ||
+          krylov->slepc.ncv)
         break;
       request->room *= 2;
       krylov->pairs.count = known;

@@ -1,12 +1,15 @@
 #include "eigen/nearest.h"
 
+#include "eigen/group.h"
 #include "eigen/multiples.h"
 
 /* In spacings, how far the shift keeps off the target, which may be an eigenvalue; and how far where the user's
  * ordering is to be disturbed as little as can be. */
 static const double OFFSET = 3.1e-3, ORDERING_OFFSET = 1e-7;
 enum { SHIFTS_TO_TRY = 4, SPARE_ROOM = 16 };
-enum { MOST_EXTRA = 2000 }; /* eigenvalues that are computed only because they lie nearer to the shift */
+/* Eigenvalues may be computed only because they lie nearer to the shift: up to so many times those wanted, and so many
+ * more. */
+enum { MOST_TIMES = 4, MOST_EXTRA = 2000 };
 
 void SortByDistance(Modes *modes, Complex target)
 {
@@ -52,7 +55,7 @@ static PetscErrorCode Search(Group *group, Complex target, Box region, int count
       krylov->pairs.count = 0;
       attempt++;
     } else if (*outcome == STALLED || Enough(krylov, target, region, count)) break;
-    else if (krylov->request.count < request.count || request.count > 4 * count + MOST_EXTRA) {
+    else if (krylov->request.count < request.count || request.count > MOST_TIMES * count + MOST_EXTRA) {
       *outcome = STALLED;
       break;
     } else

@@ -11,6 +11,7 @@ static const double PARALLEL = 1e-6;
 /* The operator's part of a unit eigenvector of its real equivalent has the squared norm 2, or 1 if that is real, or 0.
  * Where the conjugate has the same eigenvalue it is anything, and a small part is left for a deflated run to find. */
 static const double LEAST_PART = 0.5;
+static const double UNMIXED = 1e-3; /* a vector of less roughness has under 3% of a sawtooth in it */
 /* Copies of one eigenvalue differ by less than this, relative to max(|s|, unit), even if it is ill-conditioned. */
 static const double COPY_DISTANCE = 1e-6;
 
@@ -93,7 +94,7 @@ static PetscErrorCode Measure(const Operator *op, Mat M, double unit, const Comp
 /* Is either of two pairs that are measured rough, or one not yet measured? Smooth ones need no taking apart. */
 static bool MayBeMixed(const Mode *a, const Mode *b)
 {
-  return !(a->roughness < SMOOTH / 100 && b->roughness < SMOOTH / 100);
+  return !(a->roughness < UNMIXED && b->roughness < UNMIXED);
 }
 
 PetscErrorCode PairsMeasure(const Operator *op, Mat M, double unit, Pairs *pairs, Complex work[])

@@ -1,6 +1,7 @@
 /* All eigenvalues in one tile. */
 #pragma once
 
+#include "eigen/group.h"
 #include "eigen/tiles.h"
 
 /* Adds them to group->found, with those up to SliceOverlap() outside the tile. Collective on the group. */

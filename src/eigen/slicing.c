@@ -118,7 +118,7 @@ static Box SearchableStrip(const SlicePlan *plan, Box strip, Box region)
 
   upper.left = fmax(upper.left, fmin(upper.right, 0) - widest);
   upper.right = fmin(upper.right, fmax(upper.left, 0) + widest);
-  upper.top = fmax(upper.top, upper.bottom + plan->scales->spacing / 100);
+  upper.top = fmax(upper.top, upper.bottom + LINE_HEIGHT * plan->scales->spacing);
   return upper;
 }
 

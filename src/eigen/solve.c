@@ -18,9 +18,11 @@ enum {
 
 /* The eigensolver's tolerance is a hundredth of the accuracy, between round-off and a bound that keeps residuals small.
  */
-static const double LEAST_TOLERANCE = 1e-14, MOST_TOLERANCE = 1e-10;
+static const double TOLERANCE_PER_ACCURACY = 0.01, LEAST_TOLERANCE = 1e-14, MOST_TOLERANCE = 1e-10;
 /* The reference is searched so many e-folds of a round trip to the left of the strip, if there are modes. */
 static const double LABEL_FOLDS = 6;
+/* Where the eigensolver fails on the first grid, LAPACK takes one so many times as fine as for a full spectrum. */
+static const double RESCUE_GRID = 1.5;
 /* The list has all modes up to this part of a spacing beyond its last. */
 static const double PAST_LAST = 0.2;
 
@@ -143,7 +145,7 @@ static PetscErrorCode Refine(Solver *solver, double accuracy, Extent extent)
     last = now;
   }
   if (failed && !SlepcOptionsRestrict(&plan->slepc))
-    PetscCall(TryGrid(solver, wanted, Even(last.N > 0 ? last.N : 1.5 * choice.dense)));
+    PetscCall(TryGrid(solver, wanted, Even(last.N > 0 ? last.N : RESCUE_GRID * choice.dense)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -272,17 +274,18 @@ PetscErrorCode SolveSpectrum(MPI_Comm comm, const Network *network, const Networ
                              const SpectrumSettings *settings, SpectrumResult *result)
 {
   Scales scales, graded = {0};
-  Solver solver = {.scales = &scales,
-                   .plan = {.comm = comm,
-                            .scales = discretized == network ? &scales : &graded,
-                            .roots = &result->roots,
-                            .scheme = settings->scheme,
-                            .slepc = settings->slepc,
-                            .tolerance = fmax(LEAST_TOLERANCE, fmin(MOST_TOLERANCE, settings->accuracy / 100)),
-                            .groups = settings->partitions,
-                            .eigenvectors = settings->vectors ? &result->eigenvectors : NULL,
-                            .monitor = settings->monitor},
-                   .wanted = {settings->selection, settings->count, settings->target, settings->region, WHOLE_PLANE}};
+  Solver solver = {
+      .scales = &scales,
+      .plan = {.comm = comm,
+               .scales = discretized == network ? &scales : &graded,
+               .roots = &result->roots,
+               .scheme = settings->scheme,
+               .slepc = settings->slepc,
+               .tolerance = fmax(LEAST_TOLERANCE, fmin(MOST_TOLERANCE, TOLERANCE_PER_ACCURACY * settings->accuracy)),
+               .groups = settings->partitions,
+               .eigenvectors = settings->vectors ? &result->eigenvectors : NULL,
+               .monitor = settings->monitor},
+      .wanted = {settings->selection, settings->count, settings->target, settings->region, WHOLE_PLANE}};
 
   PetscFunctionBeginUser;
   PetscCall(RegisterEvents());

@@ -13,6 +13,7 @@ enum { CROWD = 3 }; /* roots; fewer do not slow it */
 /* A tile holds up to so many slices' worth of roots, since the work grows with their square; unless it is as small as
  * this part of the spacing, for then they are a multiple eigenvalue or as good as one. */
 static const double MOST_SLICES = 2, LEAST_RADIUS = 2e-3;
+static const double SAME_ROOT = 2e-5; /* in spacings: so near, roots are one for the eigensolver's work */
 /* The tolerance is relative to the distance from the shift. So the radius of a tile that has a root is at most this
  * many times the root's modulus, or the height of a slice. */
 static const double MOST_REMOTE = 4;
@@ -89,8 +90,7 @@ static int DistinctRoots(const SlicePlan *plan, Box box)
   int count = 0;
 
   for (int k = 0; k < plan->roots->count; k++)
-    if (BoxHas(box, root[k].s) &&
-        (k == 0 || cabs(root[k].s - root[k - 1].s) > LEAST_RADIUS * plan->scales->spacing / 100))
+    if (BoxHas(box, root[k].s) && (k == 0 || cabs(root[k].s - root[k - 1].s) > SAME_ROOT * plan->scales->spacing))
       count += 1 + (!plan->roots->complex_data && cimag(root[k].s) > 0 && BoxHas(box, conj(root[k].s)));
   return count;
 }
@@ -171,7 +171,7 @@ static PetscErrorCode AddBand(const SlicePlan *plan, Box strip, Box band, Box re
   PetscFunctionBeginUser;
   if (plan->scales->network->real) PetscCall(AddRow(plan, strip, band, tiles));
   for (int k = 0; !plan->scales->network->real && k < (band.bottom > 0 ? 2 : 1); k++) {
-    const double pad = plan->scales->spacing / 100; /* the region may be a line */
+    const double pad = LINE_HEIGHT * plan->scales->spacing;
     const Box row = {band.left, band.right, fmax(rows[k].bottom, region.bottom - pad),
                      fmin(rows[k].top, region.top + pad)};
 

@@ -4,6 +4,8 @@
 
 #include "eigen/plan.h"
 
+static const double LINE_HEIGHT = 0.01; /* in spacings: a region that is a line is searched as a band this high */
+
 /* All zeros is the empty list. */
 typedef struct {
   int count;

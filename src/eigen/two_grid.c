@@ -5,6 +5,10 @@
 
 enum { ROOM_FOR_ONE = 9 }; /* vectors, for a shift next to its eigenvalue */
 
+/* Vectors beyond one for each pair, as measured: so many for each digit that the start lacks, but for the first few,
+ * within bounds; and some to set sawteeth aside. */
+static const double VECTORS_PER_DIGIT = 2.5, FREE_DIGITS = 1.2;
+enum { LEAST_SPARE = 2, MOST_SPARE = 10, ROOM_TO_SET_ASIDE = 6 };
 /* As parts of the margin: eigenvalues nearer than the first count as multiple, and a pair's own shift keeps the second
  * away from it, about as far as it drifts. */
 static const double SIMPLE = 1e-3, OWN_SHIFT = 1e-4;
@@ -67,12 +71,13 @@ static PetscErrorCode RefineTogether(Krylov *fine, const Krylov *coarse, KrylovR
     pairs.mode[pairs.count] = all->mode[k];
     pairs.vector[pairs.count++] = all->vector[k];
   }
-  /* The start has an error of order (k h)^p, and each further vector takes about half a digit from it. */
+  /* The start has an error of order (k h)^p. */
   const double error = pow(PairsRoughness(&pairs), coarse->shifted.op->mesh.scheme.p / 2.0);
   const int left_out = all->count - pairs.count; /* which are in the error, and take vectors to be set aside */
 
-  request.room = pairs.count + (left_out ? left_out + 6 : 0) +
-                 (int)fmin(pairs.count + 10, fmax(2, 2.5 * log10(error / request.tolerance) - 3));
+  request.room = pairs.count + (left_out ? left_out + ROOM_TO_SET_ASIDE : 0) +
+                 (int)fmin(pairs.count + MOST_SPARE,
+                           fmax(LEAST_SPARE, VECTORS_PER_DIGIT * (log10(error / request.tolerance) - FREE_DIGITS)));
   if (pairs.count > 0) PetscCall(RunFrom(fine, coarse, &pairs, request, outcome));
   PetscCall(PetscFree2(pairs.mode, pairs.vector));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -151,7 +151,7 @@ double BandFactorBytes(const Band *band)
 
 double BandBytesPerRow(int band, int ranks)
 {
-  const double values =
-      1 + 3 * band + PetscMax(PANEL, ranks > 2 ? 1 + band : 0); /* U has twice the band, L once or twice */
+  /* U has twice the band. L has it once, and the top of a panel; or twice, with a border. */
+  const double values = 1 + 3 * band + PetscMax(PANEL, ranks > 2 ? 1 + band : 0);
   return values * sizeof(Complex) + (values + 2) * sizeof(uint16_t) + (ranks > 1 ? sizeof(Complex) : 0);
 }

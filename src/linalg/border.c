@@ -11,6 +11,7 @@ static const double SEVERE_CANCELLATION = 1e8;
 /* In units. The first leaves ten digits beside a simple eigenvalue of a block, the second as many beside a double one;
  * refinement then gains about as many digits a step as the nudge has zeros. */
 static const double NUDGES[] = {1e-6, 1e-3};
+static const double WORTH_NUDGING = 10; /* a nudge must save a digit */
 enum { MOST_REFINEMENTS = 12 };
 
 struct Border {
@@ -79,7 +80,7 @@ PetscErrorCode BorderFactor(Border *border, Complex shift, bool *singular)
   PetscCall(Probe(border, shift, &plain));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(NUDGES) && plain > SEVERE_CANCELLATION && !border->nudged; k++) {
     PetscCall(Probe(border, shift + NUDGES[k] * border->schur.matrix.unit, &cancellation));
-    border->nudged = cancellation < fmin(SEVERE_CANCELLATION, plain / 10);
+    border->nudged = cancellation < fmin(SEVERE_CANCELLATION, plain / WORTH_NUDGING);
   }
   if (plain > SEVERE_CANCELLATION && !border->nudged) PetscCall(Probe(border, shift, &plain));
   *singular = !border->nudged && !(plain * DBL_EPSILON < 1);

@@ -203,6 +203,7 @@ static double OneValue(const Series *series, int panel, int k, double u)
 /* Where sign times value k is least on a panel: the best of many samples, then ever finer steps about it. */
 static double PanelMinimum(const Series *series, int panel, int k, double sign, double *u)
 {
+  enum { HALVINGS = 32 }; /* at a minimum, half the digits of the place give all those of the value */
   const int samples = 4 * series->terms[panel];
   double least = INFINITY;
 
@@ -213,7 +214,7 @@ static double PanelMinimum(const Series *series, int panel, int k, double sign, 
     least = value;
     *u = trial;
   }
-  for (int halving = 0; halving < 2 * 32; halving++) {
+  for (int halving = 0; halving < 2 * HALVINGS; halving++) {
     const double step = ldexp(PETSC_PI / samples, -1 - halving / 2) * (halving % 2 ? 1 : -1);
     const double trial = PetscClipInterval(*u + step, -1, 1), value = sign * OneValue(series, panel, k, trial);
 

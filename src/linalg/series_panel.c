@@ -9,6 +9,8 @@ static const double LARGEST_VALUE = 1e300; /* leaves room to sum the terms */
 static const double SHORT_PROBE = 0x1p-20, SHORTEST_PROBE = 0x1p-42;
 /* A tail is taken for round-off unseen if it is this small beside its value, or its value beside the largest one. */
 static const double SMALL_TAIL = 1e-7, SMALL_VALUE = 1e-12;
+static const double FADING = 8;  /* a tail that falls by more on the shortest piece is detail, not round-off */
+static const double SLIVER = 64; /* narrowest panels: a jump is pinned down no better than this */
 /* A function grows on if its last step is nearly as large as the one before, and not small beside the function. */
 static const double STEADY_GROWTH = 0.95, VISIBLE_GROWTH = 1e-3;
 
@@ -160,7 +162,7 @@ PetscErrorCode FitMeasureNoise(Fit *fit, double a, double b)
     if (2 * tails[k] <= fit->limit[k]) continue;
     if (!probed) PetscCall(Probe(fit, a, b, SHORTEST_PROBE * (fabs(fit->source->origin) + b), shortest));
     probed = true;
-    if (tails[k] > SMALL_TAIL * fit->size[k] && fit->size[k] > SMALL_VALUE * largest && tails[k] > 8 * shortest[k])
+    if (tails[k] > SMALL_TAIL * fit->size[k] && fit->size[k] > SMALL_VALUE * largest && tails[k] > FADING * shortest[k])
       continue;
     fit->noise[k] += 4 * tails[k];
     fit->limit[k] += 4 * tails[k];
@@ -211,7 +213,7 @@ PetscErrorCode FitCheckBounded(Fit *fit, double x, double distance)
  * may hold a jump keeps only its mean, which cannot overshoot. */
 PetscErrorCode FitAppend(Fit *fit, double a, double b, Series *series)
 {
-  const bool sliver = b - a < 64 * NARROWEST * fit->source->L;
+  const bool sliver = b - a < SLIVER * NARROWEST * fit->source->L;
 
   PetscFunctionBeginUser;
   for (size_t k = 0; k < fit->width; k++)
