@@ -45,8 +45,8 @@ PetscErrorCode LoopGainTie(LoopGain *gain, const Loops *loops)
   return TiedBasisCreate(loops, &gain->tied);
 }
 
-/* I - |M| - remainder is then a nonsingular M-matrix. */
-PetscErrorCode ModuliBelowOne(LoopGain *gain, const Entries *M, const Entries *remainder, bool *below)
+/* The test by moduli alone: whether I - |M| - remainder is a nonsingular M-matrix. */
+static PetscErrorCode ModuliBelowOne(LoopGain *gain, const Entries *M, const Entries *remainder, bool *below)
 {
   const Entries *const parts[] = {M, remainder};
   Complex logarithm;

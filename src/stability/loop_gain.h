@@ -21,8 +21,7 @@ PetscErrorCode LoopGainDestroy(LoopGain *gain);
 /* From now on, LoopGainBelowOne() gives waves of the same speed the same phase. */
 PetscErrorCode LoopGainTie(LoopGain *gain, const Loops *loops);
 
-/* Both prove that the spectral radius of M + E is below 1 for all |E| <= remainder, which may be NULL, and all phases
- * of the columns of M. The first takes moduli. The second also tries the 2-norm under the best diagonal weights, and M
- * must have one entry in each place. */
-PetscErrorCode ModuliBelowOne(LoopGain *gain, const Entries *M, const Entries *remainder, bool *below);
+/* Proves that the spectral radius of M + E is below 1 for all |E| <= remainder, which may be NULL, and all phases of
+ * the columns of M: by moduli, or by the 2-norm under the best diagonal weights. M must have one entry in each place.
+ */
 PetscErrorCode LoopGainBelowOne(LoopGain *gain, const Entries *M, const Entries *remainder, bool *below);
