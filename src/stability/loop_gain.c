@@ -25,7 +25,7 @@ PetscErrorCode LoopGainCreate(int n, const int order[], LoopGain *gain)
 {
   PetscFunctionBeginUser;
   *gain = (LoopGain){.n = n, .budget = BUDGET};
-  PetscCall(PetscCalloc1(n + 1, &gain->scaling));
+  PetscCall(PetscCalloc2(n + 1, &gain->scaling, n + 1, &gain->served));
   PetscCall(FactorsCreate(n + 1, n, order, &gain->factors));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -33,7 +33,7 @@ PetscErrorCode LoopGainCreate(int n, const int order[], LoopGain *gain)
 PetscErrorCode LoopGainDestroy(LoopGain *gain)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscFree(gain->scaling));
+  PetscCall(PetscFree2(gain->scaling, gain->served));
   PetscCall(PetscFree(gain->matrix.entry));
   PetscCall(FactorsDestroy(&gain->factors));
   PetscCall(TiedBasisDestroy(&gain->tied));
@@ -279,7 +279,6 @@ static PetscErrorCode Rebalance(LoopGain *gain, double weight[])
   for (int i = 0; i <= gain->n; i++) weight[i] = 1;
   PetscCall(Balance(gain->n + 1, &gain->matrix, NULL, ROUGH_BALANCE, weight));
   for (int i = 0; i < gain->n; i++) gain->scaling[i] = 2 * log(weight[i]);
-  gain->balanced = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -300,10 +299,13 @@ static PetscErrorCode NormBelowOne(LoopGain *gain, const Entries *M, const Entri
                          &barrier.step));
   PetscCall(PetscMalloc5(n + 1, &barrier.gradient, n + 1, &barrier.border, n + 1, &barrier.trial, n + 1,
                          &barrier.weight, 2 * n, &barrier.sums));
+  PetscCall(PetscArraycpy(gain->scaling, gain->served, n + 1));
   if (gain->balanced) PetscCall(Contracts(&barrier, gain->scaling, below));
   if (!*below) PetscCall(Rebalance(gain, barrier.weight));
   if (!*below) PetscCall(Contracts(&barrier, gain->scaling, below));
   if (!*below) PetscCall(Minimize(&barrier, M, gain->scaling, below));
+  if (*below) PetscCall(PetscArraycpy(gain->served, gain->scaling, n + 1));
+  gain->balanced = gain->balanced || *below;
   PetscCall(PetscFree5(barrier.A, barrier.adjoint, barrier.G, barrier.C, barrier.step));
   PetscCall(PetscFree5(barrier.gradient, barrier.border, barrier.trial, barrier.weight, barrier.sums));
   PetscCall(PetscFree(barrier.start));

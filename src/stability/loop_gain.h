@@ -6,8 +6,9 @@
 
 typedef struct {
   int n;
-  double *scaling; /* the logarithms of the squared weights that served last, from which the next test starts */
-  bool balanced;   /* they have been set */
+  double *scaling; /* the logarithms of the squared weights */
+  double *served;  /* those that served last, which the next test tries first */
+  bool balanced;   /* there are such */
   TiedBasis tied;
   Entries matrix;
   Factors factors;
