@@ -57,7 +57,7 @@ INLINED Pair Reflect(Pair column[], Pair *top, size_t n, const uint16_t codes[],
 }
 
 /* How many values ahead of their use a sweep asks for the factors from memory. */
-enum { PREFETCH = 192 };
+enum { PREFETCH = 512 };
 
 /* Asks for so many cache lines. The address may lie outside the array. */
 INLINED void Prefetch(const Pair *values, intptr_t ahead, uintptr_t lines)

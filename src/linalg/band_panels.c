@@ -208,6 +208,8 @@ INLINED bool Eliminate(Window w, bool imaginary)
     for (; loaded < k + PANEL + lu->depth && loaded < lu->count; loaded++) Load(&w, loaded, imaginary);
     if ((panels - lu->panels) % FLUSH_EVERY == 0) Flush(&w, k);
     for (ptrdiff_t j = k; j < k + PANEL; j++) w.bottom = PetscMax(w.bottom, w.lowest[j & w.mask]);
+    Prefetch((const Pair *)lower.values, PREFETCH, LINES);
+    Prefetch(upper, PREFETCH, LINES);
     panel = FactorStep(&w, k, panel, lower, &bound);
     if (panel.columns == 0) return false;
     for (int j = 0; j < panel.columns; j++) w.right = PetscMax(w.right, w.rightmost[(k + lower.codes[j] / 2) & w.mask]);

@@ -4,6 +4,8 @@
 #include "linalg/band_kernel.h"
 #include "linalg/band_lu.h"
 
+enum { LINES = 12 }; /* of the cache, that a panel of two coupled waves fills in a stream */
+
 /* re + i im, for two complex numbers each. */
 #define JOINED(re, im) ((re) + (TwoPairs){(im)[1], (im)[0], (im)[3], (im)[2]} * (TwoPairs){-1, 1, -1, 1})
 

@@ -3,7 +3,6 @@
 #include "linalg/band_panels_kernel.h"
 
 enum { FETCH = 64 }; /* rows of the right-hand side at a time */
-enum { LINES = 12 }; /* of the cache, that a panel of two coupled waves fills */
 
 ALSO_FOR("fma") static void SweepForward(const BandLU *lu, const Pair b[], Pair y[])
 {
@@ -17,6 +16,8 @@ ALSO_FOR("fma") static void SweepForward(const BandLU *lu, const Pair b[], Pair 
       for (const ptrdiff_t end = PetscMin(k + panel->height + FETCH, count); fetched < end; fetched++)
         y[fetched] = b[direction * fetched];
     Prefetch(factor, PREFETCH, LINES);
+    Prefetch(b, direction * (k + PREFETCH), 1);
+    Prefetch(y, k + PREFETCH, 1);
     if (panel->columns == PANEL) ApplyPanel(panel->height, order, factor, y + k, y + k);
     else ApplyColumn(panel->height, order, factor, y + k, y + k);
     order += panel->height;
@@ -57,6 +58,7 @@ ALSO_FOR("fma") static void SweepBackward(const BandLU *lu, Pair y[], Pair x[])
     k -= panel->columns;
     factor -= panel->columns * panel->width;
     Prefetch(factor, -PREFETCH, LINES);
+    Prefetch(y, k - PREFETCH, 1);
     if (panel->columns == PANEL) SubstitutePanel(panel->width, factor, y + k);
     else
       for (ptrdiff_t j = panel->width; j-- > 0;) y[k] -= Times(factor[j], y[k + 1 + j]);

@@ -10,7 +10,7 @@
 typedef struct {
   PetscInt first, rows; /* this rank's */
   int length;           /* of an image */
-  double *signs;
+  double *signs;        /* each twice, for the two parts of an entry */
 } Sketch;
 
 /* For a space of that dimension in vectors of size entries. */

@@ -236,7 +236,7 @@ static double DenseEntries(const Mesh *mesh)
 PetscErrorCode OperatorEstimateBytes(const Network *network, const Scheme *scheme, bool assembled, double *bytes)
 {
   const int row_indices = 10; /* an AIJ matrix's own, and our counts */
-  const int scratch = 2, parts = network->real ? 1 : 2, block = PetscMax(parts / DOUBLES_PER_SCALAR, 1);
+  const int parts = network->real ? 1 : 2, block = PetscMax(parts / DOUBLES_PER_SCALAR, 1);
   const double entry = (double)(block * block) * (sizeof(PetscScalar) + sizeof(PetscInt));
   Mesh mesh;
 
@@ -246,7 +246,7 @@ PetscErrorCode OperatorEstimateBytes(const Network *network, const Scheme *schem
   for (const Grid *grid = mesh.grids; grid < mesh.grids + network->count; grid++) {
     const Segment *segment = grid->segment;
     const int doubles =
-        parts * segment->m + (scheme->dissipation > 0 ? 2 : 1) + scratch + 2 * (segment->sources + segment->integrals);
+        parts * segment->m + (scheme->dissipation > 0 ? 2 : 1) + 2 * (segment->sources + segment->integrals);
     const int entries = segment->m + 2 * SchemeWidth(scheme) + segment->integrals;
 
     *bytes += (double)GridRows(grid) *

@@ -21,7 +21,7 @@ static void SetClosureTransport(const Patch *patch, PetscInt i, int k, double *d
   for (int j = 0; j < count; j++) {
     const ptrdiff_t distance = (ptrdiff_t)(start + j - i) * patch->m;
 
-    diagonal[distance] = -derivative[j] / (2 * patch->grid->h) * (speed[0] + speed[distance]);
+    diagonal[distance] -= derivative[j] / (2 * patch->grid->h) * (speed[0] + speed[distance]);
   }
 }
 
@@ -88,11 +88,11 @@ void OperatorRow(const Operator *op, PetscInt row, PetscInt *start, int *length,
   *length = before + 1 + after;
   memset(values, 0, sizeof(double) * (size_t)*length);
   if (imaginary) memset(imaginary, 0, sizeof(double) * (size_t)*length);
+  for (int j = 0; j < m; j++) diagonal[j - k] = patch->local[place + j];
+  for (int j = 0; imaginary && patch->imaginary && j < m; j++) imaginary[before + j - k] = patch->imaginary[place + j];
   if (closure) SetClosureTransport(patch, i, k, diagonal);
   else SetInteriorTransport(patch, i, k, diagonal);
   if (closure && i == GridInflow(grid, k))
     AddPenalty(patch, &op->network->junction, k, diagonal, imaginary ? imaginary + before : NULL);
-  for (int j = 0; j < m; j++) diagonal[j - k] += patch->local[place + j];
-  for (int j = 0; imaginary && patch->imaginary && j < m; j++) imaginary[before + j - k] += patch->imaginary[place + j];
   if (patch->damping) AddDissipation(patch, i, k, diagonal);
 }

@@ -16,8 +16,7 @@ typedef struct {
   PetscInt *slots;  /* where each entry's unknown is in gathered */
   double *gathered; /* the unknowns within reach of the edges */
   PetscSF gather;
-  double *scratch; /* two real vectors, for a complex one's parts */
-  Complex *ports;  /* two arrays by port */
+  Complex *ports; /* two arrays by port */
 } Stencil;
 
 /* The points at each edge of a patch; 0 if it is too short for the kernel, and so is all one edge. */
@@ -68,7 +67,7 @@ static PetscErrorCode StoreEdges(Stencil *stencil)
   const PetscInt unknowns = rows + 4 * op->reach * op->patch_count;
 
   PetscCall(PetscMalloc5(rows, &stencil->row, rows, &stencil->row_end, entries, &stencil->entries, entries,
-                         &stencil->slots, unknowns, &stencil->gathered));
+                         &stencil->slots, stencil->parts * unknowns, &stencil->gathered));
   PetscCall(PetscMalloc1(unknowns, &wanted));
   for (const Patch *patch = op->patches; patch < end; patch++) {
     const PetscInt edge = EdgePoints(patch);
@@ -84,47 +83,32 @@ static PetscErrorCode StoreEdges(Stencil *stencil)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* y = (Re band) w, for real w. */
+/* y = (Re band) w. */
 static PetscErrorCode Apply(const Stencil *stencil, const double w[], double y[])
 {
   const Operator *op = stencil->op;
+  const int parts = stencil->parts;
+  const MPI_Datatype type = parts == 1 ? MPI_DOUBLE : MPI_C_DOUBLE_COMPLEX;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscSFBcastBegin(stencil->gather, MPI_DOUBLE, w, stencil->gathered, MPI_REPLACE));
+  PetscCall(PetscSFBcastBegin(stencil->gather, type, w, stencil->gathered, MPI_REPLACE));
   for (const Patch *patch = op->patches; patch < op->patches + op->patch_count; patch++) {
     const PetscInt edge = EdgePoints(patch);
 
-    if (edge) KernelApply(patch, edge, patch->last - patch->first - edge, w + patch->offset, y + patch->offset);
+    if (edge)
+      KernelApply(patch, parts, edge, patch->last - patch->first - edge, w + (ptrdiff_t)parts * patch->offset,
+                  y + (ptrdiff_t)parts * patch->offset);
   }
-  PetscCall(PetscSFBcastEnd(stencil->gather, MPI_DOUBLE, w, stencil->gathered, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(stencil->gather, type, w, stencil->gathered, MPI_REPLACE));
   for (PetscInt edge = 0, n = 0; edge < stencil->edges; edge++) {
-    double sum = 0;
+    Complex sum = 0;
 
-    for (; n < stencil->row_end[edge]; n++) sum += stencil->entries[n] * stencil->gathered[stencil->slots[n]];
-    y[stencil->row[edge]] = sum;
+    for (; n < stencil->row_end[edge]; n++)
+      sum += stencil->entries[n] * LoadUnknown(stencil->gathered, parts, stencil->slots[n]);
+    StoreUnknown(y, parts, stencil->row[edge], sum);
   }
-  for (PetscInt n = op->rows - op->states; n < op->rows; n++) y[n] = 0;
-  PetscCall(PetscLogFlops((double)op->rows * (6.0 * (op->mesh.scheme.p - 1) + 2.0 * op->mesh.widest)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* That acts on the real and the imaginary part in turn. They wait in y, one after the other. */
-static PetscErrorCode ApplyToParts(const Stencil *stencil, const double w[], double y[])
-{
-  const ptrdiff_t size = stencil->op->rows;
-  double *image = stencil->scratch;
-
-  PetscFunctionBeginUser;
-  for (ptrdiff_t n = 0; n < size; n++) {
-    y[n] = w[2 * n];
-    y[size + n] = w[2 * n + 1];
-  }
-  PetscCall(Apply(stencil, y, image));
-  PetscCall(Apply(stencil, y + size, image + size));
-  for (ptrdiff_t n = 0; n < size; n++) {
-    y[2 * n] = image[n];
-    y[2 * n + 1] = image[size + n];
-  }
+  for (PetscInt n = op->rows - op->states; n < op->rows; n++) StoreUnknown(y, parts, n, 0);
+  PetscCall(PetscLogFlops((double)op->rows * parts * (6.0 * (op->mesh.scheme.p - 1) + 2.0 * op->mesh.widest)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,12 +161,8 @@ static PetscErrorCode Multiply(Mat M, Vec W, Vec Y)
 
   PetscCall(VecGetArrayRead(W, &w));
   PetscCall(VecGetArrayWrite(Y, &y));
-  if (stencil->parts == 2) {
-    PetscCall(ApplyToParts(stencil, (const double *)w, (double *)y));
-  } else {
-    if (op->rows % DOUBLES_PER_SCALAR) y[op->rows / DOUBLES_PER_SCALAR] = 0;
-    PetscCall(Apply(stencil, (const double *)w, (double *)y));
-  }
+  if (stencil->parts == 1 && op->rows % DOUBLES_PER_SCALAR) y[op->rows / DOUBLES_PER_SCALAR] = 0;
+  PetscCall(Apply(stencil, (const double *)w, (double *)y));
   for (int n = 0; !op->network->real && n < op->patch_count; n++)
     AddImaginary(&op->patches[n], &op->network->junction, (const Complex *)w, (Complex *)y);
   if (op->bordered) PetscCall(AddFarJunction(stencil, (const double *)w, (double *)y));
@@ -199,7 +179,6 @@ static PetscErrorCode Destroy(Mat M)
   PetscCall(MatShellGetContext(M, &stencil));
   PetscCall(PetscSFDestroy(&stencil->gather));
   PetscCall(PetscFree5(stencil->row, stencil->row_end, stencil->entries, stencil->slots, stencil->gathered));
-  PetscCall(PetscFree(stencil->scratch));
   PetscCall(PetscFree(stencil->ports));
   PetscCall(PetscFree(stencil));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -214,7 +193,6 @@ static PetscErrorCode CreateShell(const Operator *op, int parts, Mat *M)
   PetscCall(PetscNew(&stencil));
   *stencil = (Stencil){.op = op, .parts = parts};
   PetscCall(StoreEdges(stencil));
-  if (parts == 2) PetscCall(PetscMalloc1(2 * (size_t)op->rows + 1, &stencil->scratch));
   PetscCall(PetscMalloc1(2 * op->network->ports, &stencil->ports));
   PetscCall(MatCreateShell(op->comm, scalars, scalars, PETSC_DECIDE, PETSC_DECIDE, stencil, M));
   PetscCall(MatShellSetOperation(*M, MATOP_MULT, (void (*)(void))Multiply));
