@@ -71,3 +71,13 @@ def test_a_wide_strip_has_all_that_the_dense_solver_finds_in_it(sbpspec, options
     dense = values(sbpspec(*options.split(), "-N", 200, "-full_spectrum"))
     assert right - left > 30
     assert_same(values(listed), dense[(dense.real >= left) & (dense.real <= right) & (abs(dense.imag) <= top)], 1e-7)
+
+
+@pytest.mark.parametrize("reflection, ranks", [(1e6, 1), (1e-8, 2)])
+def test_ill_conditioned_eigenvalues_reach_the_accuracy(sbpspec, reflection, ranks):
+    """The modes span as many decades as the reflection, and the eigensolver's usual tolerance will not do."""
+    result = sbpspec("-L", 1, "-speed", 1, "-R0", reflection, "-RL", 1, "-eps_nev", 9, ranks=ranks)
+    found = values(result, "physical")
+    exact = np.log(reflection) / 2 + 1j * np.pi * np.round(found.imag / np.pi)
+    assert len(found) >= 5 and np.all(abs(found - exact) <= 1e-8 * abs(exact))
+    assert not any("accuracy" in text for text in result.json["warnings"])

@@ -58,6 +58,21 @@ double ClearedN(const GridChoice *choice, double N, double left)
   return fmax(N, fmin(ClearingN(choice->scales, &choice->scheme, left), most));
 }
 
+/* It is p unless two grids show less. */
+static double OrderSeen(const GridChoice *choice, Trial now, Trial last)
+{
+  const bool comparable =
+      last.N > 0 && last.N < now.N && last.fit.missed == now.fit.missed && last.fit.error > 0 && now.fit.error > 0;
+
+  return fmin(choice->scheme.p, comparable ? log(last.fit.error / now.fit.error) / log(now.N / last.N) : INFINITY);
+}
+
+bool ErrorStagnates(const GridChoice *choice, Trial now, Trial last)
+{
+  return now.fit.error > choice->accuracy && now.fit.missed == 0 &&
+         OrderSeen(choice, now, last) < choice->scheme.p / 2.0 && !NetworkIsRough(choice->scales->network);
+}
+
 /* The error is taken to fall at the order p, or at the order seen since the last grid, which is lower for rough
  * coefficients and nil once round-off rules. A jump in a high derivative, as at a spline's knot, makes the error
  * wander with its place in the cell, so two grids that are close and cheap do not show that round-off rules. */
@@ -65,9 +80,7 @@ double FinerN(const GridChoice *choice, Trial now, Trial last)
 {
   const double excess = now.fit.error / choice->accuracy, finest = choice->finest;
   const bool rough = NetworkIsRough(choice->scales->network);
-  const bool comparable = last.N > 0 && last.fit.missed == now.fit.missed && last.fit.error > 0 && now.fit.error > 0;
-  const double order =
-      fmin(choice->scheme.p, comparable ? log(last.fit.error / now.fit.error) / log(now.N / last.N) : INFINITY);
+  const double order = OrderSeen(choice, now, last);
 
   if (now.N > finest / LEAST_REFINEMENT) return 0;
   if (now.fit.missed > 0)

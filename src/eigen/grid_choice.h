@@ -28,5 +28,9 @@ GridChoice GridChoiceFor(const Scales *scales, const Scheme *scheme, double accu
 /* Raises N, within reason, until the closures' false modes lie to the left of the strip. */
 double ClearedN(const GridChoice *choice, double N, double left);
 
+/* The accuracy is missed, and the error has fallen by less than half the order since the last grid, though the
+ * coefficients are smooth. So it is not the error of the grid. */
+bool ErrorStagnates(const GridChoice *choice, Trial now, Trial last);
+
 /* The next grid to try, or 0 if this one will do or no affordable one would. */
 double FinerN(const GridChoice *choice, Trial now, Trial last);

@@ -117,15 +117,16 @@ static PetscErrorCode FirstN(Solver *solver, const GridChoice *choice, double mo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where the eigensolver fails on a grid of our choosing, the last one stands, or one that LAPACK can take over. */
+/* An ill-conditioned eigenvalue magnifies the eigensolver's tolerance; so where the error stagnates, that is lowered.
+ * Where the eigensolver fails on a grid of our choosing, the last one stands, or one that LAPACK can take over. */
 static PetscErrorCode Refine(Solver *solver, double accuracy, Extent extent)
 {
-  const SlicePlan *plan = &solver->plan;
+  SlicePlan *plan = &solver->plan;
   const Wanted *wanted = &solver->wanted;
   GridChoice choice = GridChoiceFor(plan->scales, &plan->scheme, accuracy, wanted->count, extent, solver->memory);
   Trial last = {0};
   bool failed = false;
-  double N;
+  double N, served = plan->tolerance;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Bcast(&choice.pilot, 1, MPI_DOUBLE, 0, plan->comm));
@@ -139,11 +140,16 @@ static PetscErrorCode Refine(Solver *solver, double accuracy, Extent extent)
     failed = !solver->listing.complete || (last.N > 0 && solver->fit.unconverged > last.fit.unconverged);
     if (failed) break;
     const Trial now = {(double)plan->scheme.N, solver->fit};
+    bool again = plan->tolerance > LEAST_TOLERANCE && ErrorStagnates(&choice, now, last);
 
-    N = FinerN(&choice, now, last);
+    N = again ? now.N : FinerN(&choice, now, last);
     PetscCallMPI(MPI_Bcast(&N, 1, MPI_DOUBLE, 0, plan->comm));
+    PetscCallMPI(MPI_Bcast(&again, sizeof(bool), MPI_BYTE, 0, plan->comm));
+    served = plan->tolerance;
+    if (again) plan->tolerance = LEAST_TOLERANCE;
     last = now;
   }
+  plan->tolerance = served;
   if (failed && !SlepcOptionsRestrict(&plan->slepc))
     PetscCall(TryGrid(solver, wanted, Even(last.N > 0 ? last.N : RESCUE_GRID * choice.dense)));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -80,7 +80,8 @@ static void LongStep(const Complex X[3], double stretch, int k, Batch *batch)
 {
   const Complex product = X[UPPER] * X[LOWER], d = csqrt(X[HALF] * X[HALF] + product);
   const double repeats = fmax(1, ceil(creal(d) / stretch));
-  const Complex rising = cexp(d / repeats) / (2 * d), falling = cexp(-d / repeats) / (2 * d);
+  const Complex growth = cexp(d / repeats), scale = 1 / (2 * d);
+  const Complex rising = growth * scale, falling = conj(growth) / Squared(growth) * scale;
   const bool first = creal(conj(d) * X[HALF]) > 0;
   const Complex large = first ? d + X[HALF] : d - X[HALF], small = product / large;
   const Complex strong = large * rising + small * falling, weak = small * rising + large * falling;

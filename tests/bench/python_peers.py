@@ -45,7 +45,7 @@ def shot(system, values):
         return ((np.array(eval(coupling, {"x": x, "exp": np.exp})) @ U - s * U) / speeds[:, None]).ravel()
 
     start = np.repeat([left[1] + 0j, -left[0]], len(s))
-    end = scipy.integrate.solve_ivp(slope, (0, system.L), start, "DOP853", rtol=1e-12, atol=1e-14, max_step=1e-3).y
+    end = scipy.integrate.solve_ivp(slope, (0, system.L), start, "DOP853", rtol=1e-12, atol=1e-14, max_step=1e-4).y
     here, beside = (right @ end[:, -1].reshape(2, -1)).reshape(2, -1)
     return values - 1e-6 * here / (beside - here)
 

@@ -52,6 +52,8 @@ def fine(bench: Bench) -> Figures:
     yield race(bench, what, words, check, 2)
     one, two = (bench.run(what, [SBPSPEC, *words], check, ranks) for ranks in (1, 2))
     yield Figure("the same: speed of 2 ranks over 1", one.seconds / two.seconds, least=1.7)
+    lone, launched = (bench.run("a start alone", [SBPSPEC, "-version"], bool, ranks).seconds for ranks in (1, 2))
+    yield Figure("the same, without the start of MPI", (one.seconds - lone) / (two.seconds - launched))
 
 
 def expert(bench: Bench) -> Figures:
@@ -167,6 +169,7 @@ TARGETS = {
     **{row.__name__: row for row in (fine, many, most, square, damping)},
     "mach": partial(stiff, system="mach", what="speeds 1000 apart"),
     "thin": partial(stiff, system="thin", what="a thin feature", method="shoot"),
+    "thinner": partial(stiff, system="thinner", what="a thinner feature", method="shoot"),
     "reflection": partial(stiff, system="reflection", what="a reflection of 1e6"),
     "coupling": partial(stiff, system="coupling", what="a coupling of 500"),
     **{row.__name__: row for row in (roots, pipes, balance, plain, expert, chebyshev)},
