@@ -37,6 +37,7 @@ def test_a_thin_feature_needs_no_fine_grid_elsewhere(sbpspec, seed):
     assert len(found) >= 5 and np.all(abs(at * step / (beside - at)) < 1e-8 * np.maximum(1, abs(found)))
     with h5py.File(f"{result.prefix}.h5") as file:
         x = file["x"][:]
+    assert "so that thin features have fine ones" in result.stdout
     assert len(x) < 2 / feature[2] and np.sum(abs(x - feature[1]) < feature[2]) > 20
 
 

@@ -211,6 +211,8 @@ PetscErrorCode SbpSpectrumView(SbpSpectrum spectrum, PetscViewer viewer)
 
   if (!roots || settings->vectors)
     PetscCall(ViewScheme(comm, viewer, settings, solved ? &result->scheme : &settings->scheme));
+  if (spectrum->graded.count > 0)
+    PetscCall(ViewItem(comm, viewer, "", "on %d grids, so that thin features have fine ones", spectrum->graded.count));
   if (settings->selection == NEAR_TARGET && !settings->slepc.ordering)
     PetscCall(ViewItem(comm, viewer, "target", "%.10g%+.10gi", creal(settings->target), cimag(settings->target)));
   if (!solved) PetscFunctionReturn(PETSC_SUCCESS);
