@@ -110,6 +110,13 @@ class Runner:
         require(run.outcome == "checked", f"{run.title}: {run.outcome}")
         return run
 
+    def alternate(self, *runs):
+        """Repeats short runs in turn, so that a slow spell of a shared machine cannot fall on one of them alone."""
+        commands = [command for command, run in self.runs.items() if any(run is other for other in runs)]
+        for _ in range(2 * (self.repeat - 1) if all(run.seconds < SHORT for run in runs) else 0):
+            for command in commands:
+                self.again([*command, "-output", str(self.runs[command].prefix)], self.runs[command])
+
     def once(self, words):
         """A run that serves a check, and is not timed."""
         run = Run("a check", self.folder / "check", words)
@@ -122,6 +129,9 @@ class Runner:
         require(status is not None, STOPPED)
         require(status == 0, f"exit status {status}: {' '.join(run.read('err').split())[:200]}")
         for _ in range(self.repeat - 1 if run.seconds < SHORT else 0):
-            seconds, _, status = execute(command, run, None, self.cpu)
-            require(status == 0, f"exit status {status} when repeated")
-            run.seconds = min(run.seconds, seconds)
+            self.again(command, run)
+
+    def again(self, command, run):
+        seconds, _, status = execute(command, run, None, self.cpu)
+        require(status == 0, f"exit status {status} when repeated")
+        run.seconds = min(run.seconds, seconds)

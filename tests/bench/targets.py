@@ -22,7 +22,9 @@ def over_baseline(bench: Bench, what: str, ours: Run, words: list[object], check
     if not BASELINE:
         return Figure(f"{what}: seconds (BASELINE is not set)", ours.seconds)
     try:
-        seconds = bench.run(f"1.0.0: {what}", [BASELINE, *words], check, limit=PATIENCE).seconds
+        old = bench.run(f"1.0.0: {what}", [BASELINE, *words], check, limit=PATIENCE)
+        bench.run.alternate(ours, old)
+        seconds = old.seconds
     except Stopped as stopped:
         what, seconds = f"{what} (1.0.0 was stopped)", stopped.seconds
     return Figure(f"{what}: speed over 1.0.0", seconds / ours.seconds, least=least)
@@ -51,6 +53,7 @@ def fine(bench: Bench) -> Figures:
     what, (words, check) = f"4b, N = {N}, {count} eigenvalues", listing(bench, "4b", count, "-N", N)
     yield race(bench, what, words, check, 2)
     one, two = (bench.run(what, [SBPSPEC, *words], check, ranks) for ranks in (1, 2))
+    bench.run.alternate(one, two)
     yield Figure("the same: speed of 2 ranks over 1", one.seconds / two.seconds, least=1.7)
     lone, launched = (bench.run("a start alone", [SBPSPEC, "-version"], bool, ranks).seconds for ranks in (1, 2))
     yield Figure("the same, without the start of MPI", (one.seconds - lone) / (two.seconds - launched))
