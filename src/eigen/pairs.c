@@ -58,20 +58,27 @@ static PetscErrorCode Unmix(const Operator *op, Complex x[], Complex y[])
 }
 
 /* Adds the squares of w, of its jumps over m unknowns, and of its residual, for a run of unknowns. */
+ALSO_FOR("fma")
 static void AddSquares(ptrdiff_t rows, ptrdiff_t m, Pair s, const Pair w[], const Pair image[], double sums[3])
 {
-  Pair norm = {0, 0}, rough = {0, 0}, residual = {0, 0};
+  const TwoPairs turn = {-s[1], s[1], -s[1], s[1]};
+  const ptrdiff_t first = PetscMin(rows, m + (rows + m) % 2); /* the others go two at a time */
+  TwoPairs squares[3] = {{0}};
 
-  for (ptrdiff_t i = 0; i < rows; i++) {
-    const Pair miss = image[i] - Times(w[i], s), jump = w[i] - w[i < m ? i : i - m];
+  for (ptrdiff_t i = 0; i < first; i++) {
+    const Pair terms[3] = {w[i], w[i] - w[i < m ? i : i - m], image[i] - Times(w[i], s)};
 
-    norm += w[i] * w[i];
-    rough += jump * jump;
-    residual += miss * miss;
+    for (int k = 0; k < 3; k++) sums[k] += terms[k][0] * terms[k][0] + terms[k][1] * terms[k][1];
   }
-  sums[0] += norm[0] + norm[1];
-  sums[1] += rough[0] + rough[1];
-  sums[2] += residual[0] + residual[1];
+  for (ptrdiff_t i = first; i < rows; i += 2) {
+    const TwoPairs own = *(const TwoPairs *)&w[i], jump = own - *(const TwoPairs *)&w[i - m];
+    const TwoPairs miss = *(const TwoPairs *)&image[i] - own * s[0] - (TwoPairs){own[1], own[0], own[3], own[2]} * turn;
+
+    squares[0] += own * own;
+    squares[1] += jump * jump;
+    squares[2] += miss * miss;
+  }
+  for (int k = 0; k < 3; k++) sums[k] += squares[k][0] + squares[k][1] + squares[k][2] + squares[k][3];
 }
 
 static PetscErrorCode Measure(const Operator *op, Mat M, double unit, const Complex x[], Complex work[], Mode *mode)

@@ -57,16 +57,20 @@ INLINED void Interpolate(int nodes, const Grid *coarse, const Pair x[], int stri
   }
 }
 
+ALSO_FOR("fma")
+static void InterpolatePatch(const Grid *coarse, const Pair x[], int stride, const Patch *fine, Pair y[])
+{
+  const PetscInt nodes = (coarse->scheme.N + 1) / stride;
+
+  if (nodes < NODES) Interpolate((int)nodes, coarse, x, stride, fine, y);
+  else if (stride == 1) Interpolate(NODES, coarse, x, 1, fine, y);
+  else Interpolate(NODES, coarse, x, stride, fine, y);
+}
+
 void Prolong(const Mesh *coarse, const Complex x[], bool sawteeth, const Operator *fine, Complex y[])
 {
-  const int stride = sawteeth ? 2 : 1;
-
-  for (const Patch *patch = fine->patches; patch < fine->patches + fine->patch_count; patch++) {
-    const Grid *grid = coarse->grids + (patch->grid - fine->mesh.grids);
-    const PetscInt nodes = (grid->scheme.N + 1) / stride;
-
-    if (nodes >= NODES) Interpolate(NODES, grid, (const Pair *)x, stride, patch, (Pair *)y);
-    else Interpolate((int)nodes, grid, (const Pair *)x, stride, patch, (Pair *)y);
-  }
+  for (const Patch *patch = fine->patches; patch < fine->patches + fine->patch_count; patch++)
+    InterpolatePatch(coarse->grids + (patch->grid - fine->mesh.grids), (const Pair *)x, sawteeth ? 2 : 1, patch,
+                     (Pair *)y);
   for (int k = 0; k < fine->states; k++) y[fine->rows - fine->states + k] = x[coarse->wave_rows + k];
 }

@@ -53,7 +53,7 @@ static PetscErrorCode WindowCreate(BandLU *lu, Complex shift, Window *w)
   ptrdiff_t length = 1;
 
   PetscFunctionBeginUser;
-  while (length <= 2 * lu->rows.reach + PANEL) length *= 2;
+  while (length < 2 * lu->rows.reach + PANEL) length *= 2;
   *w = (Window){.lu = lu, .shift = shift, .mask = length - 1, .above = 2 * (ptrdiff_t)lu->rows.reach + PANEL};
   w->height = w->above + lu->depth + 1 + PANEL;
   PetscCall(PetscCalloc5(length * w->height, &w->columns, 2 * w->height * lu->border, &w->border, length, &w->lowest,

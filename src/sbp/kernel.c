@@ -92,7 +92,7 @@ INLINED void ApplyOrder(int p, const Patch *patch, int parts, PetscInt from, Pet
   else ApplyBlocks(p, patch->m, 2, patch, from, to, w, y);
 }
 
-ALSO_FOR("avx2")
+ALSO_FOR("fma")
 static void Apply(const Patch *patch, int parts, PetscInt from, PetscInt to, const double w[], double y[])
 {
   switch (patch->grid->scheme.p) {
