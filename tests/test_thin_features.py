@@ -45,3 +45,16 @@ def test_the_grids_do_not_depend_on_the_unit_of_length(sbpspec):
     plain, scaled = (sbpspec("-equations", model("exp(-z^2)", 0.37, 2e-4, L), "-N", 300, "-max_frequency", 30)
                      for L in (1, 2 ** -20))
     assert values(scaled) == pytest.approx(values(plain), abs=1e-9)
+
+
+@pytest.mark.parametrize("shape, area", [("exp(-z^2)", np.sqrt(np.pi)), ("max(0, 1 - z^2)^4", 256 / 315),
+                                         ("tanh(z + 3) - tanh(z - 3)", 12)])
+def test_a_spike_between_all_samples_is_found(sbpspec, shape, area):
+    """Without it the loop is stable."""
+    rng = np.random.default_rng(len(shape))
+    z, width = f"(3*x - {rng.uniform(0.5, 2.5):.5f})", f"{10 ** rng.uniform(-7, -5):.1e}"
+    gain = f"6/{area!r}*({shape.replace('z', f'({z}/{width})')})/{width}"
+    loop = "-equations", f"fields u on 0 .. 1; u_t + u_x = ({gain})*u; u(0) = 0.5*u(1)"
+    two_ways = "-L", 1, "-speed", 1, "-R0", 0.5, "-RL", 1, "-a", gain
+    for problem, time in (loop, 1), (two_ways, 2):
+        assert sbpspec(*problem, "-task", "roots").json["growth_rate"] == pytest.approx((2 + np.log(0.5)) / time, 1e-8)

@@ -66,9 +66,11 @@ static void AddSquares(ptrdiff_t rows, ptrdiff_t m, Pair s, const Pair w[], cons
   TwoPairs squares[3] = {{0}};
 
   for (ptrdiff_t i = 0; i < first; i++) {
-    const Pair terms[3] = {w[i], w[i] - w[i < m ? i : i - m], image[i] - Times(w[i], s)};
+    const Complex own = CMPLX(w[i][0], w[i][1]), before = i < m ? own : CMPLX(w[i - m][0], w[i - m][1]);
 
-    for (int k = 0; k < 3; k++) sums[k] += terms[k][0] * terms[k][0] + terms[k][1] * terms[k][1];
+    sums[0] += Squared(own);
+    sums[1] += Squared(own - before);
+    sums[2] += Squared(CMPLX(image[i][0], image[i][1]) - CMPLX(s[0], s[1]) * own);
   }
   for (ptrdiff_t i = first; i < rows; i += 2) {
     const TwoPairs own = *(const TwoPairs *)&w[i], jump = own - *(const TwoPairs *)&w[i - m];

@@ -4,6 +4,7 @@
 #include "base/grow.h"
 #include "input/operations.h"
 #include "input/singularities.h"
+#include "input/spikes.h"
 
 enum {
   SWITCH_SAMPLES = 64, /* a switch that goes there and back between two samples is left to the fit of the coefficient */
@@ -154,6 +155,7 @@ PetscErrorCode ProgramFindBreaks(const Program *program, double from, double to,
   bool tabulated = false;
 
   PetscFunctionBeginUser;
+  PetscCall(ProgramFindSpikes(program, from, to, &found));
   for (int i = 0; i < program->steps.count; i++) {
     const Node node = program->steps.nodes[i];
     const Vertex *v = &graph->at[node];

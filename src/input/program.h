@@ -40,7 +40,7 @@ static inline bool NearlyEqual(double x, double y)
 }
 
 /* Adds the places in (from, to) where a result may be less smooth, with the constants as they are: where a comparison,
- * abs(), min() or floor() of x switches, and the knots of tables. */
+ * abs(), min() or floor() of x switches; the knots of tables; and the centres of thin spikes. */
 PetscErrorCode ProgramFindBreaks(const Program *program, double from, double to, Places *breaks);
 /* Adds the places in [from, to] where a function of x alone vanishes or changes sign, as far as sampling finds them. */
 PetscErrorCode FindZeros(Graph *graph, Node node, double from, double to, Places *zeros);
