@@ -58,3 +58,12 @@ def test_a_spike_between_all_samples_is_found(sbpspec, shape, area):
     two_ways = "-L", 1, "-speed", 1, "-R0", 0.5, "-RL", 1, "-a", gain
     for problem, time in (loop, 1), (two_ways, 2):
         assert sbpspec(*problem, "-task", "roots").json["growth_rate"] == pytest.approx((2 + np.log(0.5)) / time, 1e-8)
+
+
+def test_the_slope_for_the_place_of_a_thin_step(sbpspec):
+    """The flux c u crosses in the time T and grows by exp(2 sqrt(pi)), so s T is a constant, and dT/da = 2 - 2/3."""
+    result = sbpspec("-equations", "a = 0.41371; fields u on 0 .. 1; z = (x - a)/5e-4; c = 1 + tanh(z)/2; "
+                     "u_t + dx(c*u) = 2*exp(-z^2)/5e-4*c*u; u(0) = 0.5*u(1)", "-task", "roots", "-eps_nev", 1,
+                     "-sensitivity", "a", status=(0, 2))  # its estimate of the error may pass 1e-6
+    s, gain = result.rows[0]["re"], 2 * np.sqrt(np.pi) + np.log(0.5 / 3)
+    assert result.rows[0]["dre_a"] == pytest.approx(-s * s / gain * 4 / 3, rel=2e-6)

@@ -127,7 +127,8 @@ static void Measure(const Complex values[], int stride, double *size, double *ta
 
 /* Returns the largest last term of the product of the modes, beside its size, and asks for two parts of each element on
  * which that is not resolved. The adjoint of a zero speed is not judged, since it has a delta function where a
- * condition takes its value. */
+ * condition takes its value. A short element counts in full, since a thin feature that moves has a slope like one
+ * over its width; but not beside a singular point, which no element resolves. */
 static double MeasureTails(const AdjointProblem *base, const Eigenspace *space, double parts[])
 {
   double largest = 0, worst = 0;
@@ -146,7 +147,8 @@ static double MeasureTails(const AdjointProblem *base, const Eigenspace *space, 
         Measure(EigenspaceVector(space, space->left, v) + element->first + j, segment->m, &size[1], &tail[1]);
     }
     largest = fmax(largest, speed * size[0] * size[1]);
-    parts[e] = speed * (size[0] * tail[1] + tail[0] * size[1]) * sqrt(element->to - element->from);
+    parts[e] = speed * (size[0] * tail[1] + tail[0] * size[1]);
+    if (SegmentIsRough(segment)) parts[e] *= sqrt(element->to - element->from);
   }
   for (int e = 0; e < space->mesh.count; e++) {
     worst = fmax(worst, parts[e] / largest);
