@@ -54,6 +54,13 @@ def test_a_guess_at_the_physical_modes_hides_no_others(sbpspec):
     assert_same(found, everything[(everything.real > -22) & (abs(everything.imag) < 34)], 1e-3)
 
 
+def test_ranks_that_a_small_grid_leaves_without_rows_keep_in_step(sbpspec):
+    """One rank has all the rows, and must not start from a guess while the other starts from noise."""
+    result = sbpspec("-equations", "fields u on 0 .. 1; u_t + u_x = 0; u(0) = 0.5*u(1)", "-N", 126, "-dissipation", 1,
+                     "-rg_interval_endpoints", "-2,1,1,26", "-partitions", 1, ranks=2, timeout=30)
+    assert_same(values(result), np.log(0.5) + 2j * np.pi * np.arange(1, 5), 1e-4)
+
+
 @pytest.mark.parametrize("R0, RL", [(1, 1), (-1, 1), (3, 0.5), (2, -4)])
 def test_reflections_of_any_size_and_sign(sbpspec, R0, RL):
     result = sbpspec("-L", 3, "-speed", 2, "-R0", R0, "-RL", RL, "-eps_nev", 10)

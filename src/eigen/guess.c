@@ -44,7 +44,7 @@ bool CanGuess(const Scales *scales, const Shifted *shifted, Complex centre, doub
   const Wave wave = SlowestInLoop(scales);
   const double frequency = fabs(cimag(centre)), N = (double)mesh->grids[wave.segment].scheme.N;
 
-  return shifted->rows == shifted->size && Beta(wave, radius) >= LEAST_BETA && !NetworkIsRough(scales->network) &&
+  return shifted->op->ranks == 1 && Beta(wave, radius) >= LEAST_BETA && !NetworkIsRough(scales->network) &&
          !SawteethNear(scales, &mesh->scheme, fmax(0, frequency - radius)) &&
          pow((frequency + radius) * wave.time / N, mesh->scheme.p) < GOOD_GUESS;
 }

@@ -4,7 +4,7 @@
 #include "eigen/shifted.h"
 #include "evans/scales.h"
 
-/* Is there a good one for this operator and that disc? */
+/* Is there a good one for this operator and that disc? All its ranks answer alike. */
 bool CanGuess(const Scales *scales, const Shifted *shifted, Complex centre, double radius);
 
 /* A packet of the wave that takes longest to cross its segment, with the disc's band of frequencies. */

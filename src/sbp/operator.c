@@ -183,7 +183,7 @@ PetscErrorCode OperatorCreateUneven(MPI_Comm comm, const Network *network, const
                  last = FirstRow(&mesh, rank + 1, sharers, end_share);
 
   PetscCall(PetscNew(&made));
-  *made = (Operator){.comm = comm, .network = network, .mesh = mesh};
+  *made = (Operator){.comm = comm, .ranks = ranks, .network = network, .mesh = mesh};
   made->states = rank == sharers - 1 ? network->states : 0;
   made->first_row = rank < sharers ? first : mesh.size;
   made->rows = last - first + made->states;

@@ -42,6 +42,7 @@ typedef struct {
 
 typedef struct {
   MPI_Comm comm;
+  int ranks;              /* of comm; on a small grid some have no rows */
   const Network *network; /* borrowed */
   Mesh mesh;
   PetscInt first_row, rows; /* this rank's unknowns */
