@@ -67,3 +67,20 @@ def test_the_slope_for_the_place_of_a_thin_step(sbpspec):
                      "-sensitivity", "a", status=(0, 2))  # its estimate of the error may pass 1e-6
     s, gain = result.rows[0]["re"], 2 * np.sqrt(np.pi) + np.log(0.5 / 3)
     assert result.rows[0]["dre_a"] == pytest.approx(-s * s / gain * 4 / 3, rel=2e-6)
+
+
+def ring(factor):
+    """Its eigenvalues are log(1/2) + factor sqrt(pi) + 2 pi n i."""
+    return f"k = 0; fields u on 0 .. 1; u_t + u_x = {factor}*exp(-((x - 0.4)/3e-4)^2)/3e-4*u; u(0) = 0.5*u(1)"
+
+
+def test_an_imaginary_feature_has_its_own_grid_too(sbpspec):
+    result = sbpspec("-equations", ring("i"), "-eps_nev", 1)
+    assert values(result) == pytest.approx([np.log(0.5) + 1j * np.sqrt(np.pi)], abs=1e-7)
+    assert "so that thin features have fine ones" in result.stdout
+
+
+@pytest.mark.parametrize("k", [0, 1e-6, 0.3])
+def test_a_sensitivity_sees_a_thin_feature(sbpspec, k):
+    result = sbpspec("-equations", ring("k"), "-define", f"k={k}", "-task", "roots", "-eps_nev", 1, "-sensitivity", "k")
+    assert result.rows[0]["dre_k"] == pytest.approx(np.sqrt(np.pi), rel=1e-7)

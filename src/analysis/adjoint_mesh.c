@@ -5,7 +5,7 @@
 
 /* Radians across an element. The first neglected term of a wave is then J_16(3) = 3e-11. */
 static const double PHASE = 6;
-/* An edge of a panel that is within this part of an element from its end counts as that end. */
+/* An edge counts as an element's end if it is within this part both of the element and of the panel beyond it. */
 static const double NEAR_END = 0.1;
 /* As a part of its stretch. Panels get narrower only at a singular point, to which no integral owes more than this. */
 static const double NARROWEST = 1e-10;
@@ -58,8 +58,10 @@ static void SeekEdge(const Series *series, double origin, double length, double 
   }
   for (int i = PetscMax(low, 1); i <= high && i < series->panels; i++) {
     const double edge = origin + series->edges[i] / length;
+    const double beyond = fabs(series->edges[edge > middle ? i + 1 : i - 1] - series->edges[i]) / length;
+    const double margin = NEAR_END * fmax(NARROWEST, fmin(to - from, beyond));
 
-    if (fabs(edge - middle) < fmin(fabs(*best - middle), (0.5 - NEAR_END) * (to - from))) *best = edge;
+    if (fabs(edge - middle) < fmin(fabs(*best - middle), (to - from) / 2 - margin)) *best = edge;
   }
 }
 
@@ -90,7 +92,7 @@ static double FindEdge(const AdjointProblem *base, int count, const Pencil *cons
 
 PetscErrorCode NodalMeshCreate(const AdjointProblem *base, int count, const Pencil *const nearby[], NodalMesh *mesh)
 {
-  enum { MAX_DEPTH = 256 }; /* a cut leaves at most 1 - NEAR_END of an element, down to the NARROWEST */
+  enum { MAX_DEPTH = 256 }; /* a cut near the middle halves an element, and one near an end frees it of edges */
 
   PetscFunctionBeginUser;
   *mesh = (NodalMesh){0};

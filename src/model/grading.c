@@ -9,7 +9,9 @@ static PetscErrorCode HasThinFeature(const Network *network, bool *found)
 
   PetscFunctionBeginUser;
   for (const Segment *segment = network->segments; segment < network->segments + network->count; segment++) {
-    const Series *const series[] = {&segment->speed, &segment->coupling.re, &segment->source.re, &segment->weights.re};
+    const Series *const series[] = {&segment->speed,     &segment->coupling.re, &segment->coupling.im,
+                                    &segment->source.re, &segment->source.im,   &segment->weights.re,
+                                    &segment->weights.im};
 
     PetscCall(SeriesGrade(PETSC_STATIC_ARRAY_LENGTH(series), series, &cuts));
   }

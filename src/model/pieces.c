@@ -180,12 +180,15 @@ static PetscErrorCode GradeLast(Pieces *pieces)
 {
   const Piece *last = &pieces->items[pieces->count - 1];
   const double from = last->from;
-  const Series *series[FITTED_COEFFICIENTS];
+  const Series *series[2 * FITTED_COEFFICIENTS];
   Breaks cuts = {0};
 
   PetscFunctionBeginUser;
-  for (int which = 0; which < FITTED_COEFFICIENTS; which++) series[which] = &last->matrices[which].re;
-  PetscCall(SeriesGrade(FITTED_COEFFICIENTS, series, &cuts));
+  for (int which = 0; which < FITTED_COEFFICIENTS; which++) {
+    series[which] = &last->matrices[which].re;
+    series[FITTED_COEFFICIENTS + which] = &last->matrices[which].im;
+  }
+  PetscCall(SeriesGrade(2 * FITTED_COEFFICIENTS, series, &cuts));
   if (pieces->count + cuts.count > MOST_GRADED) cuts.count = 0;
   for (int i = 0; i < cuts.count; i++) PetscCall(PiecesSplit(pieces, pieces->count - 1, from + cuts.items[i].x));
   PetscCall(PetscFree(cuts.items));

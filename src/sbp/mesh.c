@@ -35,6 +35,11 @@ static double Detail(const Series *series, double length)
   return detail;
 }
 
+static double ComplexDetail(const ComplexSeries *series, double length)
+{
+  return fmax(Detail(&series->re, length), Detail(&series->im, length));
+}
+
 /* The rate at which the waves exchange or gain amplitude, whatever their scales. */
 static double CouplingRate(const Segment *segment)
 {
@@ -62,8 +67,8 @@ void MeshShares(const Network *network, double shares[])
   for (int k = 0; k < network->count; k++) {
     const Segment *segment = &network->segments[k];
     const double L = segment->length;
-    const double detail = fmax(fmax(Detail(&segment->speed, L), Detail(&segment->coupling.re, L)),
-                               fmax(Detail(&segment->source.re, L), Detail(&segment->weights.re, L)));
+    const double detail = fmax(fmax(Detail(&segment->speed, L), ComplexDetail(&segment->coupling, L)),
+                               fmax(ComplexDetail(&segment->source, L), ComplexDetail(&segment->weights, L)));
 
     if (shares[k] > 0) shares[k] = shares[k] * (TYPICAL_PHASE / time + CouplingRate(segment)) + PANEL_PHASE * detail;
     else shares[k] = PANEL_PHASE * fmax(detail, 1); /* nothing moves */
