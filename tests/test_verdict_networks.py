@@ -122,6 +122,20 @@ def test_commensurate_times_decide(sbpspec):
     assert free["verdict"] == "unstable" and free["growth_rate"] == pytest.approx(rate, abs=1e-9)
 
 
+@pytest.mark.parametrize("gain, names", [(2, {"unstable"}), (-2, {"unstable", "undecided"}), (-0.5, {"stable"})])
+def test_a_delay_below_the_accuracy_of_the_times_is_not_zero(sbpspec, gain, names):
+    """Eigenvalues lie near Re s = log|gain| / delay."""
+    model = "k = 0; fields w on 0 .. 1; w_t + w_x = 0; w(0) = 0.2*w(1) + k*w(0, t - 1e-14)"
+    row = sbpspec("-equations", model, "-sweep", f"k={gain}:{gain}:1", status=(0, 2), timeout=10).rows[0]
+    assert row["verdict"] in names
+
+
+def test_slow_growth_of_a_stiff_ode_is_not_neutral(sbpspec):
+    """The slow pair solves s^2 - 1e-3 s + 1e-6 = 0."""
+    model = "scalars a, b, c; a_t = 1e5*(b - a); b_t = c; c_t = 1e-3*c - 1e-6*a"
+    assert verdict(sbpspec, "-equations", model)["verdict"] in ("unstable", "undecided")
+
+
 def recurrence(roots):
     """w(t) is a sum of w(t - k), whose characteristic polynomial has these roots: the eigenvalues are their logs."""
     terms = (f"({c:.17g})*w(1, t - {k})" if k else f"({c:.17g})*w(1)" for k, c in enumerate(-np.poly(roots)[1:].real))

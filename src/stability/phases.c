@@ -103,6 +103,14 @@ static void Potentials(int n, const Entries *edges, const double time[], double 
   }
 }
 
+/* A time that is within the error of the relations has counted as 0 in them, yet turns its phase at some frequency. */
+static bool HasUnresolvedTime(const Entries *edges, const double time[], double error)
+{
+  for (const Entry *edge = edges->entry; edge < edges->entry + edges->count; edge++)
+    if (time[edge->column] <= error) return true;
+  return false;
+}
+
 /* The rank is INT_MAX if it is too high to find. */
 static PetscErrorCode RelateCycles(int n, const Entries *edges, const double time[], Phases *phases)
 {
@@ -123,6 +131,8 @@ static PetscErrorCode RelateCycles(int n, const Entries *edges, const double tim
       phases->multiple = fmax(phases->multiple,
                               fabs(parts->time[k]) * basis.denominator[parts->index[k]] / basis.time[parts->index[k]]);
   if (phases->rank == 1) phases->period = 2 * M_PI * basis.denominator[0] / basis.time[0];
+  if (HasUnresolvedTime(edges, time, basis.noise * (1 + MAX_RANK * phases->multiple)))
+    phases->period = phases->multiple = INFINITY;
   PetscCall(PetscFree(potential));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

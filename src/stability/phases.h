@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
   int rank;
   Parts *parts;    /* of each edge; around each cycle they add up to its time */
-  double period;   /* in Im s, if the rank is 1; else INFINITY */
+  double period;   /* in Im s, if the rank is 1 and no time is too short to relate; else INFINITY */
   double multiple; /* the most turns that an edge's phase makes on one way round the torus; INFINITY if not known */
 } Phases;
 

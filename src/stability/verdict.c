@@ -40,6 +40,18 @@ static bool Decays(const Evidence *evidence)
   return evidence->window > 0 && evidence->left < -margin && evidence->limit.high < -margin;
 }
 
+/* The eigenvalues of an ODE are its poles. If it is stiff, the search may take slow ones for a multiple one at 0. */
+static bool PolesAreOffAxis(const Evidence *evidence)
+{
+  const Loops *loops = &evidence->scales->loops;
+  double rate = -INFINITY;
+
+  if (!NetworkIsLumped(evidence->scales->network)) return false;
+  for (int k = 0; k < loops->states; k++)
+    if (fabs(cimag(loops->poles[k])) <= evidence->max_frequency) rate = fmax(rate, creal(loops->poles[k]));
+  return isfinite(rate) && fabs(rate) > evidence->tolerance;
+}
+
 /* Why the evidence cannot show that nothing grows; NULL if it can. */
 static const char *Obstacle(const Evidence *evidence)
 {
@@ -48,6 +60,9 @@ static const char *Obstacle(const Evidence *evidence)
       EvidenceError(evidence) > ILL_CONDITIONED * evidence->scales->spacing)
     return "The leading eigenvalue is too ill-conditioned to tell on which side of the imaginary axis it lies. "
            "Vary a parameter a little with -sweep.";
+  if (evidence->leader.rate >= -EvidenceMargin(evidence) && PolesAreOffAxis(evidence))
+    return "Beside the fastest rate, the leading eigenvalues are too close together to tell on which side of the "
+           "imaginary axis they lie. If the equations are stiff, make those of the fastest scalars algebraic.";
   if (SettlesSign(evidence, Unseen(evidence))) return NULL;
   if (BoundIsZero(evidence) &&
       (Decays(evidence) || (evidence->limit.high >= -EvidenceMargin(evidence) && isfinite(evidence->leader.rate))))
