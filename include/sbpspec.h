@@ -128,8 +128,8 @@ SBP_EXTERN PetscErrorCode SbpProblemGetWarnings(SbpProblem problem, PetscInt *co
 
 /* The SBP-SAT operator of W_t = M W, of order p on N intervals, as an assembled AIJ matrix that the caller
  * destroys. Row m i + k is characteristic variable k (by ascending speed) at x = i L / N. A network has its
- * segments so, one after the other, and then its lumped states. On a real PETSc, complex data take two rows for each of
- * these: the real and the imaginary part. Collective. */
+ * segments so, one after the other, and then its lumped states; a model is cut into segments as for its spectrum. On a
+ * real PETSc, complex data take two rows for each of these: the real and the imaginary part. Collective. */
 SBP_EXTERN PetscErrorCode SbpProblemCreateOperator(SbpProblem problem, PetscInt p, PetscInt N, PetscReal dissipation,
                                                    Mat *M);
 
