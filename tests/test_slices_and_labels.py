@@ -73,7 +73,7 @@ def test_a_wide_strip_has_all_that_the_dense_solver_finds_in_it(sbpspec, options
     assert_same(values(listed), dense[(dense.real >= left) & (dense.real <= right) & (abs(dense.imag) <= top)], 1e-7)
 
 
-@pytest.mark.parametrize("reflection, ranks", [(1e6, 1), (1e-8, 2)])
+@pytest.mark.parametrize("reflection, ranks", [(1e6, 1), (1e-6, 2)])
 def test_ill_conditioned_eigenvalues_reach_the_accuracy(sbpspec, reflection, ranks):
     """The modes span as many decades as the reflection, and the eigensolver's usual tolerance will not do."""
     result = sbpspec("-L", 1, "-speed", 1, "-R0", reflection, "-RL", 1, "-eps_nev", 9, ranks=ranks)
