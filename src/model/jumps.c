@@ -269,13 +269,14 @@ static PetscErrorCode WarnOfStep(Block *block, Node coefficient, Notes *warnings
   PetscCall(ProgramFindBreaks(&program, block->from, block->to, &breaks));
   while (i < breaks.count && (JumpOf(block, &program, 0, breaks.x[i], -1, 1) == 0 || IsGoverned(block, breaks.x[i])))
     i++;
-  if (i < breaks.count) SpanLabel(block->domain->text, block->domain->text.start, sizeof label, label);
-  if (i < breaks.count)
+  if (i < breaks.count) {
+    SpanLabel(block->domain->text, block->domain->text.start, sizeof label, label);
     PetscCall(NotesAdd(warnings,
                        "%s: the equations differentiate a coefficient that jumps at x = %.10g, and the jump is left "
                        "out of its derivative. To keep a flux continuous, differentiate it whole, as in dx(S*u), with "
                        "an input in place of any forcing in it.",
                        label, breaks.x[i]));
+  }
   PetscCall(PlacesClear(&breaks));
   PetscCall(ProgramClear(&program));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -10,9 +10,8 @@ static const double FIRST_EFOLDS = 0.5, ACROSS_GROWTH = 7;
 /* In radii, or moduli of the largest pole: beyond it the gain is that of the limit. */
 static const double FARTHEST = 1e9;
 
-/* A margin of k bits is 2^-k. One of a quarter is more than the steps can hide; the last is round-off, and stands for
- * 0.
- */
+/* A margin of k bits is 2^-k. One of a quarter is more than the steps can hide; the last is round-off, and
+ * stands for 0. */
 enum { FEWEST_BITS = 2, MOST_BITS = 44, FAILS, STEEP = 2 /* bits */, MAX_HALVINGS = 30 };
 
 typedef struct {
